@@ -1,0 +1,1 @@
+"""From circuits and other sources to patterns."""

@@ -1,0 +1,1 @@
+"""From patterns and whole programs to dynamic circuits."""

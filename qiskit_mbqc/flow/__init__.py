@@ -1,0 +1,1 @@
+"""Causal, generalized and Pauli flow, and the corrections that a flow gives."""

@@ -1,0 +1,1 @@
+"""Open graphs, commands, patterns and their meaning as linear maps."""

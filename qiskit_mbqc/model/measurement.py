@@ -1,0 +1,63 @@
+"""The basis in which a node is measured."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from qiskit_mbqc.model.angles import QUARTER, Angle, checked_angle, quarter_turns, wrapped
+from qiskit_mbqc.model.clifford import PULL_BACK, X, Y, Z
+from qiskit_mbqc.model.errors import MBQCError
+
+Plane = Literal["XY", "XZ", "YZ"]
+
+#: Angle α in a plane with axes (A, B) measures the observable cos α · A + sin α · B.
+AXES: dict[Plane, tuple[int, int]] = {"XY": (X, Y), "XZ": (Z, X), "YZ": (Z, Y)}
+_PLANES = {axes: plane for plane, axes in AXES.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class Measurement:
+    """A plane and an angle α in radians.
+
+    Outcome 0 is (|0⟩ + e^{iα}|1⟩)/√2 in XY, cos(α/2)|0⟩ + sin(α/2)|1⟩ in XZ, and
+    cos(α/2)|0⟩ + i·sin(α/2)|1⟩ in YZ.
+    """
+
+    plane: Plane
+    angle: Angle
+
+    def __post_init__(self) -> None:
+        check_plane(self.plane)
+        object.__setattr__(self, "angle", checked_angle(self.angle))
+
+
+def check_plane(plane: object) -> None:
+    """Refuse anything but the name of a plane."""
+    if plane not in ("XY", "XZ", "YZ"):
+        raise MBQCError(f'A measurement plane is "XY", "XZ" or "YZ", not {plane!r}.')
+
+
+def pauli_axis(plane: Plane, angle: Angle) -> tuple[int, int] | None:
+    """Return the axis and sign of a Pauli measurement, or None for any other."""
+    turns = quarter_turns(angle)
+    return None if turns is None else (AXES[plane][turns & 1], -1 if turns & 2 else 1)
+
+
+def absorb(clifford: int, plane: Plane, angle: Angle) -> tuple[Plane, Angle]:
+    """Return the measurement that does the same as a Clifford followed by this measurement."""
+    (first, cosine), (second, sine) = (PULL_BACK[clifford][axis] for axis in AXES[plane])
+    if cosine != sine:
+        angle = -angle
+    if cosine < 0:
+        angle = angle + math.pi
+    if (first, second) in _PLANES:
+        return _PLANES[first, second], wrapped(angle)
+    return _PLANES[second, first], wrapped(QUARTER - angle)
+
+
+def zero_bra(plane: Plane, angle: float) -> tuple[complex, complex]:
+    """Return the two entries of the bra that outcome 0 applies."""
+    if plane == "XY":
+        return 0.5**0.5, cmath.exp(-1j * angle) * 0.5**0.5
+    return math.cos(angle / 2), math.sin(angle / 2) * (1 if plane == "XZ" else -1j)

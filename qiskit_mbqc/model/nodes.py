@@ -1,0 +1,31 @@
+"""Checks on the nodes that a caller names."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+
+from qiskit_mbqc.model.errors import MBQCError
+
+
+def checked_node(node: object) -> int:
+    """Return a node as a plain non-negative int."""
+    if isinstance(node, int | Integral) and not isinstance(node, bool) and int(node) >= 0:
+        return int(node)
+    raise MBQCError(f"A node is a non-negative integer, not {node!r}.")
+
+
+def distinct_nodes(nodes: Iterable[object], role: str) -> tuple[int, ...]:
+    """Return nodes in their order, refusing repeats; `role` is a plural such as "inputs"."""
+    if not isinstance(nodes, Iterable):
+        raise MBQCError(f"The {role} must be a sequence of nodes, not {nodes!r}.")
+    seen: dict[int, None] = {}
+    for node in map(checked_node, nodes):
+        if node in seen:
+            raise MBQCError(f"Node {node} is repeated in the {role}.")
+        seen[node] = None
+    return tuple(seen)
+
+
+def list_nodes(nodes: Sequence[int], most: int = 12) -> str:
+    """Write nodes for a message, cutting a long list short."""
+    shown = ", ".join(map(str, nodes[:most]))
+    return shown if len(nodes) <= most else f"{shown} and {len(nodes) - most:,} more"

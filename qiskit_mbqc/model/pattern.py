@@ -1,0 +1,261 @@
+"""One-way measurement patterns."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count, islice
+from typing import Any, overload
+
+from qiskit.circuit import Parameter
+from qiskit.quantum_info import Operator
+
+from qiskit_mbqc.model import signals
+from qiskit_mbqc.model.angles import sorted_parameters
+from qiskit_mbqc.model.binding import bound, resolve_values
+from qiskit_mbqc.model.checks import checked_commands
+from qiskit_mbqc.model.commands import Command, Measure, Prepare
+from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.inner_cliffords import without_inner_cliffords
+from qiskit_mbqc.model.linear_map import zero_branch
+from qiskit_mbqc.model.measurement import Measurement
+from qiskit_mbqc.model.nodes import distinct_nodes, list_nodes
+from qiskit_mbqc.model.notation import format_lines, html_summary
+from qiskit_mbqc.model.open_graph import OpenGraph
+from qiskit_mbqc.model.relabel import relabelled
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Pattern(Sequence[Command]):
+    """An immutable sequence of commands, in the order in which they run.
+
+    `inputs[k]` and `outputs[k]` are Qiskit's qubit k. The keyword `parameters` names any that the
+    pattern should accept although no angle uses them, such as those that cancelled in compiling.
+
+    >>> from qiskit_mbqc import CorrectX, Entangle
+    >>> print(Pattern([Prepare(1), Entangle(0, 1), Measure(0), CorrectX(1, {0})], [0], [1]))
+    Pattern from inputs [0] to outputs [1]
+      N(1) E(0, 1) M(0, XY, 0)
+      X(1, s0)
+    """
+
+    commands: tuple[Command, ...]
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+
+    def __init__(
+        self,
+        commands: Iterable[Command],
+        inputs: Iterable[int],
+        outputs: Iterable[int],
+        *,
+        parameters: Iterable[Parameter] = (),
+    ) -> None:
+        inputs, outputs = distinct_nodes(inputs, "inputs"), distinct_nodes(outputs, "outputs")
+        commands = checked_commands(commands, inputs, outputs)
+        vars(self).update(commands=commands, inputs=inputs, outputs=outputs)
+        vars(self)["parameters"] = sorted_parameters([*parameters, *self.parameters])
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """The unbound parameters, in Qiskit's order."""
+        angles = (command.angle for command in self.commands if isinstance(command, Measure))
+        used = [p for angle in angles if not isinstance(angle, float) for p in angle.parameters]
+        return sorted_parameters([*vars(self).get("_declared", ()), *used])
+
+    @cached_property
+    def graph(self) -> OpenGraph:
+        """The open graph and its measurements, without corrections or output Cliffords."""
+        bases = {c.node: Measurement(c.plane, c.angle) for c in self if isinstance(c, Measure)}
+        edges = signals.odd_edges(self.commands)
+        return OpenGraph(edges, self.inputs, self.outputs, measurements=bases)
+
+    @cached_property
+    def num_nodes(self) -> int:
+        """The number of nodes, inputs and outputs included."""
+        return len(self.inputs) + sum(isinstance(command, Prepare) for command in self.commands)
+
+    @cached_property
+    def num_edges(self) -> int:
+        """The number of edges of the graph."""
+        return len(signals.odd_edges(self.commands))
+
+    @cached_property
+    def width(self) -> int:
+        """The most nodes alive at once."""
+        most = alive = len(self.inputs)
+        for command in self.commands:
+            if isinstance(command, Prepare):
+                alive += 1
+                most = max(most, alive)
+            elif isinstance(command, Measure):
+                alive -= 1
+        return most
+
+    @cached_property
+    def depth(self) -> int:
+        """The number of adaptive rounds of measurement.
+
+        A measurement waits only for signals that change its basis, not for those that flip its
+        outcome. Signals may cancel in `shift_signals`, which can lower the depth.
+        """
+        return max(signals.measurement_rounds(self.commands).values(), default=0)
+
+    def assign_parameters(self, values: Mapping[Any, Any] | Iterable[Any]) -> "Pattern":
+        """Return the pattern with values put in: a mapping, or one for each of `parameters`."""
+        given = resolve_values(self.parameters, values)
+        commands = [
+            replace(c, angle=bound(c.angle, given))
+            if isinstance(c, Measure) and not isinstance(c.angle, float)
+            else c
+            for c in self.commands
+        ]
+        left = [parameter for parameter in self.parameters if parameter not in given]
+        left += [p for new in given.values() if not isinstance(new, float) for p in new.parameters]
+        return trusted_pattern(commands, self.inputs, self.outputs, sorted_parameters(left))
+
+    def standardize(self) -> "Pattern":
+        """Return the same map as preparations, CZs, measurements and corrections, in that order."""
+        commands = signals.standard_order(self.commands, self.outputs)
+        return trusted_pattern(commands, self.inputs, self.outputs, self.parameters)
+
+    def shift_signals(self) -> "Pattern":
+        """Return the same map with every signal that only flips an outcome moved to later uses."""
+        commands = signals.shifted(self.commands, self.outputs)
+        return trusted_pattern(commands, self.inputs, self.outputs, self.parameters)
+
+    def compose(self, other: "Pattern", *, qubits: Sequence[int] | None = None) -> "Pattern":
+        """Return this pattern followed by `other`, whose nodes are renumbered.
+
+        Input k of `other` takes this pattern's output `qubits[k]`; by default, output k. An output
+        Clifford that ends up in the middle costs at most one more node.
+        """
+        places = _checked_places(self, _checked_pattern(other), qubits)
+        joined = {node: self.outputs[k] for node, k in zip(other.inputs, places, strict=True)}
+        names, free = _fresh_names(self, other, joined)
+        outputs = [names[node] for node in other.outputs]
+        if qubits is not None:
+            moved = dict(zip(places, outputs, strict=True))
+            outputs = [moved.get(k, node) for k, node in enumerate(self.outputs)]
+        commands = [*self, *(relabelled(command, names.__getitem__) for command in other)]
+        commands, outputs = without_inner_cliffords(commands, outputs, free)
+        return Pattern(
+            signals.defer_corrections(commands, outputs),
+            self.inputs,
+            outputs,
+            parameters=self.parameters + other.parameters,
+        )
+
+    def tensor(self, other: "Pattern") -> "Pattern":
+        """Return `self ⊗ other`. As in Qiskit, `other` takes the lower qubits."""
+        names, _ = _fresh_names(self, _checked_pattern(other), {})
+        return Pattern(
+            [*self, *(relabelled(command, names.__getitem__) for command in other)],
+            [*(names[node] for node in other.inputs), *self.inputs],
+            [*(names[node] for node in other.outputs), *self.outputs],
+            parameters=self.parameters + other.parameters,
+        )
+
+    def to_operator(self) -> Operator:
+        """Return the map of the branch in which every outcome is 0, up to global phase.
+
+        For a deterministic pattern that is the map of every branch, which `verify` checks.
+        """
+        if any(isinstance(c, Measure) and not isinstance(c.angle, float) for c in self):
+            names = ", ".join(parameter.name for parameter in self.parameters[:12])
+            raise MBQCError(f"A matrix needs numbers: call assign_parameters for {names}.")
+        return Operator(zero_branch(self.commands, self.inputs, self.outputs))
+
+    def __len__(self) -> int:
+        return len(self.commands)
+
+    def __iter__(self) -> Iterator[Command]:
+        return iter(self.commands)
+
+    @overload
+    def __getitem__(self, index: int) -> Command: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Command, ...]: ...
+    def __getitem__(self, index: int | slice) -> Command | tuple[Command, ...]:
+        return self.commands[index]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: getattr(self, name) for name in ("commands", "inputs", "outputs", "parameters")
+        }
+
+    def __str__(self) -> str:
+        ends = f"inputs [{list_nodes(self.inputs)}] to outputs [{list_nodes(self.outputs)}]"
+        return "\n  ".join([f"Pattern from {ends}", *format_lines(self.commands)])
+
+    def __repr__(self) -> str:
+        return (
+            f"<Pattern: {len(self.inputs)} inputs, {len(self.outputs)} outputs, "
+            f"{self.num_nodes} nodes, {self.num_edges} edges, width {self.width}>"
+        )
+
+    def _repr_html_(self) -> str:
+        figures = {
+            "inputs": len(self.inputs),
+            "outputs": len(self.outputs),
+            "nodes": self.num_nodes,
+            "edges": self.num_edges,
+            "width": self.width,
+            "depth": self.depth,
+            "parameters": len(self.parameters),
+            "commands": len(self),
+        }
+        return html_summary(figures, list(islice(format_lines(self.commands), 9)))
+
+
+def trusted_pattern(
+    commands: Iterable[Command],
+    inputs: Iterable[int],
+    outputs: Iterable[int],
+    parameters: Iterable[Parameter] = (),
+) -> Pattern:
+    """Build a pattern without the checks, from commands that are valid by construction."""
+    pattern = object.__new__(Pattern)
+    vars(pattern).update(
+        commands=tuple(commands),
+        inputs=tuple(inputs),
+        outputs=tuple(outputs),
+        _declared=tuple(parameters),
+    )
+    return pattern
+
+
+def _checked_pattern(other: object) -> Pattern:
+    if not isinstance(other, Pattern):
+        raise MBQCError(f"Expected a Pattern, not {type(other).__name__}; call to_pattern first.")
+    return other
+
+
+def _checked_places(first: Pattern, second: Pattern, qubits: Sequence[int] | None) -> Sequence[int]:
+    available, needed = len(first.outputs), len(second.inputs)
+    if qubits is None:
+        if available != needed:
+            raise MBQCError(
+                f"The first pattern has {available} outputs and the second {needed} inputs. "
+                "Pass qubits= to say which outputs to join."
+            )
+        return range(available)
+    places = distinct_nodes(qubits, "qubits")
+    if not len(places) == needed == len(second.outputs) or any(k >= available for k in places):
+        raise MBQCError(
+            f"qubits={list(places)} must name one of the {available} outputs for each of the "
+            f"second pattern's {needed} inputs and {len(second.outputs)} outputs."
+        )
+    return places
+
+
+def _fresh_names(
+    kept: Pattern, renamed: Pattern, joined: dict[int, int]
+) -> tuple[dict[int, int], int]:
+    """Name the nodes of one pattern apart from those of another; also give the next free name."""
+
+    def nodes(pattern: Pattern) -> list[int]:
+        return [*pattern.inputs, *(c.node for c in pattern if isinstance(c, Prepare))]
+
+    free = count(max(nodes(kept), default=-1) + 1)
+    names = {node: joined[node] if node in joined else next(free) for node in nodes(renamed)}
+    return names, next(free)

@@ -1,0 +1,1 @@
+"""Phase-map decompositions, graph matching and direct synthesis."""
