@@ -1,0 +1,62 @@
+"""Theorem 1 and its generalisations: an open graph with a flow is a deterministic pattern."""
+
+import uuid
+
+from qiskit.circuit import Parameter
+
+from qiskit_mbqc.flow.finding import simplest_flow
+from qiskit_mbqc.flow.result import Flow
+from qiskit_mbqc.flow.schedule import schedule
+from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.measurement import Measurement
+from qiskit_mbqc.model.open_graph import OpenGraph
+from qiskit_mbqc.model.pattern import Pattern, trusted_pattern
+
+
+def pattern_from_graph(graph: OpenGraph) -> Pattern:
+    """Return the corrected pattern of an open graph, from the simplest kind of flow that it has.
+
+    >>> print(pattern_from_graph(OpenGraph([(0, 1), (1, 2)], [0], [2], measurements={0: 0.0})))
+    Pattern from inputs [0] to outputs [2]
+      N(1) E(0, 1) M(0, XY, 0)
+      N(2) E(1, 2) M(1, XY, alpha_1, x=s0)
+      X(2, s1) Z(2, s0)
+    """
+    return pattern_from_flow(graph, simplest_flow(graph))
+
+
+def pattern_from_flow(graph: OpenGraph, flow: Flow) -> Pattern:
+    """Return the pattern in which every branch is the graph's all-zero branch.
+
+    With a causal flow and n outputs, at most n + 1 nodes are alive at once. The flow may come from
+    the same geometry with other angles; it is checked against these. A node without an angle gets
+    the parameter `alpha_<node>`, padded with zeros so that parameters sort as their nodes do.
+    """
+    nodes = set(graph.nodes)
+    if flow.corrections.keys() != nodes.difference(graph.outputs) or flow.layers[-1] != set(
+        graph.outputs
+    ):
+        raise MBQCError("The flow is that of a graph with other nodes or outputs.")
+    measurements = {**graph.measurements, **_named_angles(graph)}
+    commands = schedule(
+        graph.neighbors, graph.inputs, graph.outputs, measurements, flow.corrections
+    )
+    return trusted_pattern(commands, graph.inputs, graph.outputs)
+
+
+def _named_angles(graph: OpenGraph) -> dict[int, Measurement]:
+    nodes = sorted(set(graph.nodes).difference(graph.outputs, graph.measurements))
+    if not nodes:
+        return {}
+    angles = (basis.angle for basis in graph.measurements.values())
+    taken = {p.name for angle in angles if not isinstance(angle, float) for p in angle.parameters}
+    prefix, digits = "alpha_", len(str(nodes[-1]))
+    while not taken.isdisjoint(names := [f"{prefix}{node:0{digits}}" for node in nodes]):
+        prefix += "_"
+    # The same geometry gives equal parameters each time, and another one's are never mistaken
+    # for them, although they have the same names.
+    geometry = uuid.uuid5(uuid.NAMESPACE_OID, repr((graph.edges, graph.inputs, graph.outputs)))
+    return {
+        node: Measurement("XY", Parameter(name, uuid=uuid.uuid5(geometry, name)))
+        for node, name in zip(nodes, names, strict=True)
+    }

@@ -1,0 +1,140 @@
+"""`find_flow`: the choice of algorithm, and the reason when there is no flow."""
+
+from typing import Literal, NoReturn, get_args
+
+from qiskit_mbqc.flow.causal import Attempt, peel_causal
+from qiskit_mbqc.flow.generalized import peel_generalized
+from qiskit_mbqc.flow.path_cover import dependency_layers, disjoint_paths, uncovered_nodes
+from qiskit_mbqc.flow.result import Flow, Kind
+from qiskit_mbqc.flow.stabilizers import pauli_axes
+from qiskit_mbqc.model.errors import MBQCError, NoFlowError
+from qiskit_mbqc.model.nodes import list_nodes
+from qiskit_mbqc.model.open_graph import OpenGraph
+
+
+def find_flow(
+    graph: OpenGraph, *, kind: Kind = "causal", method: Literal["auto", "max_flow"] = "auto"
+) -> Flow:
+    """Find a maximally delayed flow of an open graph, or raise `NoFlowError`.
+
+    A `"causal"` flow corrects each node through one neighbour, and needs every measurement in the
+    XY plane. A `"generalized"` flow corrects through sets of nodes, in any plane. A `"pauli"` flow
+    also uses that an angle is a multiple of π/2, which a symbolic or unspecified one never is.
+
+    `method="max_flow"` finds a causal flow by Algorithms 3 and 4 of the paper. It cannot take more
+    outputs than inputs.
+
+    >>> graph = OpenGraph([(0, 2), (0, 3), (1, 3)], [0, 1], [2, 3])
+    >>> find_flow(graph).corrections[1]
+    frozenset({3})
+    >>> find_flow(graph, kind="generalized").corrections[1]
+    frozenset({2, 3})
+    """
+    _check_arguments(graph, kind, method)
+    if kind != "causal":
+        attempt = peel_generalized(graph, pauli_axes(graph.measurements) if kind == "pauli" else {})
+        if not _is_complete(graph, attempt):
+            _refuse_stuck(graph, attempt, kind)
+    elif tilted := _outside_xy(graph):
+        raise NoFlowError(
+            f"A causal flow needs the XY plane, and these nodes are measured in another: "
+            f'{list_nodes(tilted)}. Try kind="generalized".',
+            uncovered=tilted,
+        )
+    elif method == "max_flow":
+        attempt = _by_max_flow(graph)
+    elif not _is_complete(graph, attempt := peel_causal(graph)):
+        _refuse_causal(graph, attempt)
+    return Flow(kind, *attempt, graph)
+
+
+def simplest_flow(graph: OpenGraph) -> Flow:
+    """Return a flow of the simplest kind that exists, for building a pattern.
+
+    One-node correction sets are preferred to late layers, since they give the narrowest patterns.
+    """
+    tilted = _outside_xy(graph)
+    if all(graph.measurements[node].plane == "YZ" for node in tilted):
+        attempt = peel_causal(graph, frozenset(tilted))
+        if _is_complete(graph, attempt):
+            return Flow("generalized" if tilted else "causal", *attempt, graph)
+    attempt = peel_generalized(graph, {})
+    if _is_complete(graph, attempt):
+        return Flow("generalized", *attempt, graph)
+    if axes := pauli_axes(graph.measurements):
+        attempt = peel_generalized(graph, axes)
+    if not _is_complete(graph, attempt):
+        _refuse_stuck(graph, attempt, "pauli")
+    return Flow("pauli", *attempt, graph)
+
+
+def _check_arguments(graph: object, kind: object, method: object) -> None:
+    if not isinstance(graph, OpenGraph):
+        raise MBQCError(
+            f"find_flow takes an OpenGraph, not {type(graph).__name__}. Use pattern.graph for a "
+            "pattern, or OpenGraph.from_rustworkx for a rustworkx graph."
+        )
+    if not isinstance(kind, str) or kind not in get_args(Kind):
+        raise MBQCError(f'The kind of flow is "causal", "generalized" or "pauli", not {kind!r}.')
+    if not isinstance(method, str) or method not in ("auto", "max_flow"):
+        raise MBQCError(f'The method is "auto" or "max_flow", not {method!r}.')
+    if method == "max_flow" and kind != "causal":
+        raise MBQCError(f'method="max_flow" finds only causal flows; use "auto" for kind="{kind}".')
+    if method == "max_flow" and len(graph.outputs) > len(graph.inputs):
+        raise MBQCError(
+            f'method="max_flow" needs as many inputs as outputs, not {len(graph.inputs)} and '
+            f'{len(graph.outputs)}. Use method="auto".'
+        )
+
+
+def _outside_xy(graph: OpenGraph) -> list[int]:
+    return [node for node, basis in graph.measurements.items() if basis.plane != "XY"]
+
+
+def _is_complete(graph: OpenGraph, attempt: Attempt) -> bool:
+    return len(attempt[0]) + len(graph.outputs) == graph.num_nodes
+
+
+def _by_max_flow(graph: OpenGraph) -> Attempt:
+    successor = disjoint_paths(graph)
+    if uncovered := uncovered_nodes(graph, successor):
+        raise NoFlowError(
+            "There is no causal flow: a largest family of disjoint paths from the inputs to the "
+            f"outputs leaves out these nodes: {list_nodes(uncovered)}. {_advice(graph, 'causal')}",
+            uncovered=uncovered,
+        )
+    return dependency_layers(graph, successor)
+
+
+def _refuse_causal(graph: OpenGraph, attempt: Attempt) -> NoReturn:
+    """Raise with the paper's evidence, which getting stuck layer by layer does not give."""
+    if len(graph.outputs) <= len(graph.inputs):
+        _by_max_flow(graph)
+    else:
+        # Spare outputs end paths that start anywhere, so being off the inputs' paths is no fault.
+        successor = disjoint_paths(graph)
+        if not uncovered_nodes(graph, successor):
+            dependency_layers(graph, successor)
+    _refuse_stuck(graph, attempt, "causal")
+
+
+def _refuse_stuck(graph: OpenGraph, attempt: Attempt, kind: Kind) -> NoReturn:
+    stuck = sorted(set(graph.nodes).difference(graph.outputs, attempt[0]))
+    name = "flow of any kind" if kind == "pauli" else f"{kind} flow"
+    raise NoFlowError(
+        f"There is no {name}: these nodes cannot be corrected without disturbing one of them: "
+        f"{list_nodes(stuck)}. {_advice(graph, kind)}".rstrip(),
+        uncovered=stuck,
+    )
+
+
+def _advice(graph: OpenGraph, kind: Kind) -> str:
+    if len(graph.inputs) > len(graph.outputs):
+        return "A flow needs at least as many outputs as inputs."
+    if kind == "causal":
+        return 'Try kind="generalized".'
+    axes = pauli_axes(graph.measurements)
+    tilted = set(_outside_xy(graph))
+    if bad := [v for v in graph.inputs if v in tilted and (kind != "pauli" or v not in axes)]:
+        return f"An input cannot correct itself, so it needs the XY plane: see {list_nodes(bad)}."
+    return 'Try kind="pauli".' if kind == "generalized" and axes else ""

@@ -1,0 +1,148 @@
+"""The paper's way to a causal flow: a maximum flow (Algorithm 3), then its order (Algorithm 4)."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import rustworkx as rx
+
+from qiskit_mbqc.flow.causal import Attempt
+from qiskit_mbqc.model.errors import NoFlowError
+from qiskit_mbqc.model.nodes import list_nodes
+from qiskit_mbqc.model.open_graph import OpenGraph
+
+_SPENT = -2
+
+
+def max_flow_digraph(graph: OpenGraph) -> "rx.PyDiGraph[None, None]":
+    """Return the max-flow digraph, with B_v at index 2k and A_v at 2k + 1 for v = `nodes[k]`.
+
+    The source and the sink are left implicit, as the lists of unused inputs and outputs, and a
+    node that is both an input and an output is a path already, so it has no arcs.
+    """
+    inputs, outputs = set(graph.inputs), set(graph.outputs)
+    entry = {node: 2 * k for k, node in enumerate(graph.nodes)}
+    arcs = [(b, b + 1) for node, b in entry.items() if node not in inputs and node not in outputs]
+    arcs += [
+        (entry[node] + 1, entry[other])
+        for node, near in graph.neighbors.items()
+        if node not in outputs
+        for other in near
+        if other not in inputs
+    ]
+    network: rx.PyDiGraph[None, None] = rx.PyDiGraph()
+    network.add_nodes_from([None] * (2 * len(entry)))
+    network.add_edges_from_no_data(arcs)
+    return network
+
+
+def disjoint_paths(graph: OpenGraph) -> dict[int, int]:
+    """Return the successor function of a maximum family of disjoint input-output paths.
+
+    This is Ford-Fulkerson with unit capacities. Each round takes O(m) and adds at least one of
+    the k paths; it usually adds many.
+    """
+    residual = max_flow_digraph(graph)
+    index = {node: k for k, node in enumerate(graph.nodes)}
+    idle = set(graph.inputs).intersection(graph.outputs)
+    starts = [2 * index[node] + 1 for node in graph.inputs if node not in idle]
+    ends = [2 * index[node] for node in graph.outputs if node not in idle]
+    following: dict[int, int] = {}
+    while starts and (paths := list(_augmenting_paths(residual, starts, ends))):
+        for path in paths:
+            arcs = list(pairwise(path))
+            residual.remove_edges_from(arcs)
+            residual.add_edges_from_no_data([(head, tail) for tail, head in arcs])
+            # Every other arc leaves an A vertex, and sets or withdraws its successor.
+            following.update((tail >> 1, head >> 1) for tail, head in arcs[::2])
+        used = {vertex for path in paths for vertex in (path[0], path[-1])}
+        starts = [vertex for vertex in starts if vertex not in used]
+        ends = [vertex for vertex in ends if vertex not in used]
+
+    # A maximum flow may also go round closed loops, which are no paths: walk from the inputs.
+    successor = {}
+    for node in graph.inputs:
+        here = index[node]
+        while here in following:
+            successor[graph.nodes[here]] = graph.nodes[following[here]]
+            here = following[here]
+    return successor
+
+
+def _augmenting_paths(
+    residual: "rx.PyDiGraph[None, None]", starts: list[int], ends: list[int]
+) -> Iterator[list[int]]:
+    """Yield disjoint paths, found backwards from the ends down the levels of one search."""
+    level = [_SPENT] * residual.num_nodes()
+    for depth, layer in enumerate(rx.bfs_layers(residual, starts)):
+        for vertex in layer:
+            level[vertex] = depth
+    for depth, end in sorted((level[end], end) for end in ends if level[end] > 0):
+        path = [end]
+        choices = [iter(residual.predecessor_indices(end))]
+        while 0 < len(path) <= depth:
+            wanted = depth - len(path)
+            for vertex in choices[-1]:
+                if level[vertex] == wanted:
+                    level[vertex] = _SPENT
+                    path.append(vertex)
+                    choices.append(iter(residual.predecessor_indices(vertex)))
+                    break
+            else:
+                path.pop()
+                choices.pop()
+        if path:
+            yield path[::-1]
+
+
+def uncovered_nodes(graph: OpenGraph, successor: Mapping[int, int]) -> list[int]:
+    """List the measured nodes that lie on none of the paths."""
+    outputs = set(graph.outputs)
+    return [node for node in graph.nodes if node not in successor and node not in outputs]
+
+
+def dependency_layers(graph: OpenGraph, successor: Mapping[int, int]) -> Attempt:
+    """Order a path cover, or raise with a vicious circuit if its dependencies form a cycle."""
+    index = {node: k for k, node in enumerate(graph.nodes)}
+    # Arcs point back in time, so that the generations are the maximally delayed layers.
+    relation: rx.PyDiGraph[None, None] = rx.PyDiGraph()
+    relation.add_nodes_from([None] * len(index))
+    relation.add_edges_from_no_data(
+        [
+            (index[later], index[node])
+            for node, following in successor.items()
+            for later in (following, *graph.neighbors[following])
+            if later != node
+        ]
+    )
+    if not rx.is_directed_acyclic_graph(relation):
+        knots = (knot for knot in rx.strongly_connected_components(relation) if len(knot) > 1)
+        raise _vicious_circuit(graph, successor, graph.nodes[min(map(min, knots))])
+    generations = rx.topological_generations(relation) or [[]]
+    layers = [[graph.nodes[k] for k in generation] for generation in reversed(generations)]
+    return {node: frozenset((following,)) for node, following in successor.items()}, layers
+
+
+def _vicious_circuit(graph: OpenGraph, successor: Mapping[int, int], start: int) -> NoFlowError:
+    """Describe a shortest cycle of dependencies through a node that lies on one."""
+    earlier: dict[int, int] = {}
+    queue = [start]
+    for node in queue:
+        if start in earlier:
+            break
+        for later in (successor[node], *graph.neighbors[successor[node]]):
+            if later != node and later in successor and later not in earlier:
+                earlier[later] = node
+                queue.append(later)
+    chain = [earlier[start]]
+    while chain[-1] != start:
+        chain.append(earlier[chain[-1]])
+    chain.reverse()
+    walk = []
+    for node, later in zip(chain, [*chain[1:], start], strict=True):
+        walk += [node] if later == successor[node] else [node, successor[node]]
+    return NoFlowError(
+        f"Nodes {list_nodes(chain)} must each be measured before the next, and the last before "
+        f"the first, so there is no causal flow. The vicious circuit is {list_nodes(walk)}. "
+        'Try kind="generalized".',
+        cycle=walk,
+    )
