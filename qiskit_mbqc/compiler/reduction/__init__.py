@@ -1,0 +1,1 @@
+"""The "nodes" objective: rewriting a pattern's graph to fewer nodes and edges."""

@@ -1,0 +1,97 @@
+"""Moving the angle of one node onto another that rotates about the same axis.
+
+A node's angle is a rotation about the normal of its plane. If the product of two normals is a
+stabilizer of the state, either node can carry both angles. Only angles change, so the pattern's
+corrections stay right, and the node left at angle 0 is a Pauli node to remove.
+"""
+
+import math
+from collections.abc import Iterable
+
+from qiskit.circuit import ParameterExpression
+
+from qiskit_mbqc.compiler.reduction.graph_state import GraphState
+from qiskit_mbqc.model.angles import ROUNDING, Angle, wrapped
+from qiskit_mbqc.model.clifford import X, Y
+from qiskit_mbqc.model.measurement import Plane
+
+_EIGHTH = math.pi / 4
+
+# Whether a plane's angle turns anticlockwise about its normal.
+_HANDEDNESS: dict[Plane, int] = {"XY": 1, "XZ": 1, "YZ": -1}
+
+
+class Fuser:
+    """Finds rotations about one axis, remembering the nodes that it has seen."""
+
+    def __init__(self, state: GraphState) -> None:
+        self._state = state
+        self._seen: dict[frozenset[int], int] = {}
+
+    def fuse(self, nodes: Iterable[int]) -> set[int]:
+        """Fuse these nodes with any seen so far, and return all whose angles changed."""
+        state, changed = self._state, set()
+        for node in nodes:
+            if (parity := self._parity(node)) is None:
+                continue
+            if not parity:
+                # A rotation about a stabilizer is a global phase.
+                state.set_angle(node, 0.0)
+                changed.add(node)
+                continue
+            other = self._seen.get(parity, node)
+            if other != node and self._parity(other) == parity:
+                # An XY node stays, since its twin is a leaf that goes without a trace.
+                kept, freed = (node, other) if parity == {node} else (other, node)
+                angle = state.angles[freed]
+                if turning(state, kept) != turning(state, freed):
+                    angle = -angle
+                state.set_angle(kept, _total(state.angles[kept], angle))
+                state.set_angle(freed, 0.0)
+                changed |= {kept, freed}
+                node = kept
+            self._seen[parity] = node
+        return changed
+
+    def _parity(self, node: int) -> frozenset[int] | None:
+        """The nodes whose Zs multiply to a node's normal, on this state; None if it has no angle.
+
+        An XZ node is in its own parity with a factor of i, but so is any node that matches it.
+        """
+        state = self._state
+        if node >= state.num_measured or state.paulis[node] or not state.present[node]:
+            return None
+        axis = state.on_graph(node, state.normal(node))[0]
+        if axis == X:
+            return frozenset(state.neighbors[node])
+        return frozenset(state.neighbors[node] | {node} if axis == Y else (node,))
+
+
+def turning(state: GraphState, node: int) -> int:
+    """Return 1 if a node's angle turns anticlockwise about its normal on the graph, else −1."""
+    return _HANDEDNESS[state.measurements[node].plane] * state.on_graph(node, state.normal(node))[1]
+
+
+def _total(first: Angle, second: Angle) -> Angle:
+    total = wrapped(first) + wrapped(second)
+    if isinstance(first, ParameterExpression) and isinstance(second, ParameterExpression):
+        total = _constant_if_flat(total)
+    if isinstance(total, ParameterExpression):
+        return total
+    # Rounding must not pile up over a long run of T gates.
+    nearest = round(total / _EIGHTH) * _EIGHTH
+    return wrapped(nearest if nearest and abs(total - nearest) <= ROUNDING else total)
+
+
+def _constant_if_flat(angle: ParameterExpression) -> Angle:
+    """Notice parameters that have cancelled, which Qiskit leaves in the expression."""
+    try:
+        for parameter in angle.parameters:
+            slope = angle.gradient(parameter)
+            if isinstance(slope, ParameterExpression):
+                slope = slope.numeric(strict=False)
+            if slope != 0:
+                return angle
+        return float(angle.bind(dict.fromkeys(angle.parameters, 0)))
+    except (TypeError, RuntimeError, ZeroDivisionError):
+        return angle

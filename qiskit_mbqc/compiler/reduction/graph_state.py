@@ -1,0 +1,119 @@
+"""A pattern as a graph state under one-qubit Cliffords, and the moves that keep that state.
+
+Each node has a *frame*: a Clifford that acts after the CZs and before the node's corrections and
+its measurement. A move changes edges and frames only, so angles and signals, which live beyond the
+frames, need no updating. No move is centred on an input, whose frame therefore stays diagonal and
+its measurement in XY.
+"""
+
+from qiskit_mbqc.flow.stabilizers import NORMAL
+from qiskit_mbqc.model.angles import Angle, quarter_turns
+from qiskit_mbqc.model.clifford import IDENTITY, NAMED, PULL_BACK, THEN, from_gates
+from qiskit_mbqc.model.commands import (
+    NO_SIGNAL,
+    CorrectX,
+    CorrectZ,
+    Entangle,
+    Measure,
+    OutputClifford,
+)
+from qiskit_mbqc.model.measurement import AXES
+from qiskit_mbqc.model.pattern import Pattern
+from qiskit_mbqc.model.signals import defer_corrections
+
+#: AFTER_S[frame] is S and then the frame; the others likewise.
+AFTER_S, AFTER_SXDG, AFTER_H, AFTER_Z = (THEN[NAMED[name]] for name in ("s", "sxdg", "h", "z"))
+
+
+class GraphState:
+    """The mutable working form of a pattern.
+
+    Nodes are renumbered from 0: the measured ones in the pattern's order, then the outputs.
+    """
+
+    def __init__(self, pattern: Pattern) -> None:
+        commands = list(defer_corrections(pattern.commands, pattern.outputs))
+        self.measurements = [command for command in commands if type(command) is Measure]
+        self.num_measured = len(self.measurements)
+        #: The pattern's own name for each node, and the reverse.
+        self.names = [*(command.node for command in self.measurements), *pattern.outputs]
+        self.index = index = {name: node for node, name in enumerate(self.names)}
+        self.inputs = [index[name] for name in pattern.inputs]
+        self.is_input = [False] * len(index)
+        for node in self.inputs:
+            self.is_input[node] = True
+        self.angles: list[Angle] = [command.angle for command in self.measurements]
+        #: The axis that a node is measured along, beyond its frame, or 0 if that is no Pauli.
+        self.paulis = [0] * len(index)
+        for node, angle in enumerate(self.angles):
+            self.set_angle(node, angle)
+        blank = [NO_SIGNAL] * len(pattern.outputs)
+        #: Domains keep the pattern's names.
+        self.x_domains = [command.x_domain for command in self.measurements] + blank
+        self.z_domains = [command.z_domain for command in self.measurements] + blank
+        self.output_cliffords: dict[int, int] = {}
+        self.frames = [IDENTITY] * len(index)
+        self.present = [True] * len(index)
+        self.neighbors: list[set[int]] = [set() for _ in index]
+        for command in commands:
+            if type(command) is Entangle:
+                first, second = index[command.first], index[command.second]
+                self.neighbors[first] ^= {second}
+                self.neighbors[second] ^= {first}
+            elif type(command) is CorrectX:
+                self.x_domains[index[command.node]] = command.domain
+            elif type(command) is CorrectZ:
+                self.z_domains[index[command.node]] = command.domain
+            elif type(command) is OutputClifford:
+                self.output_cliffords[index[command.node]] = from_gates(command.gates)
+
+    def set_angle(self, node: int, angle: Angle) -> None:
+        """Measure a node at another angle in its plane."""
+        self.angles[node] = angle
+        turns = quarter_turns(angle)
+        self.paulis[node] = 0 if turns is None else AXES[self.measurements[node].plane][turns & 1]
+
+    def normal(self, node: int) -> int:
+        """Return the axis at right angles to a node's plane, beyond its frame."""
+        return NORMAL[self.measurements[node].plane]
+
+    def on_graph(self, node: int, axis: int) -> tuple[int, int]:
+        """Return the axis and sign that an axis beyond a node's frame has on the bare graph."""
+        return PULL_BACK[self.frames[node]][axis]
+
+    def nodes(self) -> list[int]:
+        """List the nodes that are still present, in order."""
+        return [node for node, present in enumerate(self.present) if present]
+
+    def complement(self, node: int) -> None:
+        """Toggle every edge between two neighbours of a node."""
+        neighbors, frames = self.neighbors, self.frames
+        around = neighbors[node]
+        for other in around:
+            row = neighbors[other]
+            row ^= around
+            row.remove(other)
+            frames[other] = AFTER_S[frames[other]]
+        frames[node] = AFTER_SXDG[frames[node]]
+
+    def pivot(self, first: int, second: int) -> None:
+        """Complement at the ends of an edge in turn: first, second, first."""
+        neighbors, frames = self.neighbors, self.frames
+        for other in neighbors[first] & neighbors[second]:
+            frames[other] = AFTER_Z[frames[other]]
+        frames[first], frames[second] = AFTER_H[frames[first]], AFTER_H[frames[second]]
+        left, right = neighbors[first] | {first}, neighbors[second] | {second}
+        for other in left:
+            neighbors[other] ^= right
+        for other in right:
+            neighbors[other] ^= left
+
+    def delete(self, node: int, value: int = 0) -> None:
+        """Take out a node that has been found in |0⟩ or |1⟩ on the bare graph."""
+        neighbors, frames = self.neighbors, self.frames
+        for other in neighbors[node]:
+            neighbors[other].remove(node)
+            if value:
+                frames[other] = AFTER_Z[frames[other]]
+        neighbors[node] = set()
+        self.present[node] = False

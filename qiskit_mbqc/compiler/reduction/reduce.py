@@ -1,0 +1,39 @@
+"""Shrinking a pattern: nodes first, then edges, then width."""
+
+from qiskit_mbqc.compiler.reduction.boundary import merge_inputs
+from qiskit_mbqc.compiler.reduction.determinism import check_corrections, drop_strays
+from qiskit_mbqc.compiler.reduction.graph_state import GraphState
+from qiskit_mbqc.compiler.reduction.removal import remove_nodes
+from qiskit_mbqc.compiler.reduction.thinning import thin_edges
+from qiskit_mbqc.compiler.reduction.writing import write_pattern
+from qiskit_mbqc.model.pattern import Pattern
+
+
+def reduce_pattern(pattern: Pattern, *, trusted: bool = False) -> Pattern:
+    """Return a pattern with the same map and the fewest nodes, then edges, then width, found.
+
+    The order of inputs and outputs and the parameters are kept, and so are the names of the nodes
+    that stay. A pattern that cannot be improved is returned as it is. One whose corrections are
+    not those of a Pauli flow raises `NoFlowError`; `trusted` skips that check.
+
+    >>> from qiskit_mbqc.model.commands import CorrectX, Entangle, Measure, Prepare
+    >>> h = Pattern([Prepare(1), Entangle(0, 1), Measure(0), CorrectX(1, {0})], [0], [1])
+    >>> reduce_pattern(h.compose(h)).num_nodes
+    1
+    """
+    state = GraphState(pattern)
+    edges = sum(map(len, state.neighbors)) // 2
+    if not trusted:
+        drop_strays(state)
+        check_corrections(state)
+    remove_nodes(state)
+    merge_inputs(state)
+    thin_edges(state)
+    reduced = write_pattern(state, pattern.parameters)
+    before = len(state.names), edges
+    after = sum(state.present), sum(map(len, state.neighbors)) // 2
+    return (
+        reduced
+        if after < before or (after == before and reduced.width < pattern.width)
+        else pattern
+    )

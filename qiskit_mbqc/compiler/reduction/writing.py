@@ -1,0 +1,54 @@
+"""Turning the working form back into a pattern."""
+
+from collections.abc import Iterable
+
+from qiskit.circuit import Parameter
+
+from qiskit_mbqc.compiler.reduction.corrections import Corrections
+from qiskit_mbqc.compiler.reduction.graph_state import GraphState
+from qiskit_mbqc.flow.narrow import narrow_order
+from qiskit_mbqc.model.clifford import IDENTITY, THEN, WORDS
+from qiskit_mbqc.model.commands import (
+    Command,
+    CorrectX,
+    CorrectZ,
+    Entangle,
+    Measure,
+    OutputClifford,
+    Prepare,
+)
+from qiskit_mbqc.model.measurement import absorb
+from qiskit_mbqc.model.pattern import Pattern, trusted_pattern
+
+
+def write_pattern(state: GraphState, parameters: Iterable[Parameter]) -> Pattern:
+    """Schedule the nodes that are left, and fold their frames into bases and output Cliffords."""
+    nodes = state.nodes()
+    places = {node: place for place, node in enumerate(nodes)}
+    names = [state.names[node] for node in nodes]
+    neighbors = [[places[other] for other in sorted(state.neighbors[node])] for node in nodes]
+    inputs = [places[node] for node in state.inputs]
+    corrections = Corrections(state)
+    order = narrow_order(dict(enumerate(neighbors)), inputs, corrections.followers())
+    domains = corrections.domains(order)
+    outputs = range(len(order), len(nodes))
+
+    commands: list[Command] = []
+    born, done = set(inputs), set()
+    for place in (*order, *outputs):
+        node, name = nodes[place], names[place]
+        later = [other for other in neighbors[place] if other not in done]
+        commands += [Prepare(names[other]) for other in (place, *later) if other not in born]
+        commands += [Entangle(name, names[other]) for other in later]
+        born.update(later)
+        done.add(place)
+        if place not in outputs:
+            basis = absorb(state.frames[node], state.measurements[node].plane, state.angles[node])
+            commands.append(Measure(name, *basis, *domains[place]))
+    for place in outputs:
+        node, name = nodes[place], names[place]
+        x, z = domains[place]
+        commands += [c for c in (CorrectX(name, x), CorrectZ(name, z)) if c.domain]
+        if gate := THEN[state.frames[node]][state.output_cliffords.get(node, IDENTITY)]:
+            commands.append(OutputClifford(name, WORDS[gate]))
+    return trusted_pattern(commands, [names[k] for k in inputs], names[len(order) :], parameters)
