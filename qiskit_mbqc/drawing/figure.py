@@ -1,0 +1,50 @@
+"""The `draw` function."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from qiskit_mbqc.drawing.layout import lay_out
+from qiskit_mbqc.model.commands import OutputClifford
+from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.extras import require
+from qiskit_mbqc.model.limits import check_limit
+from qiskit_mbqc.model.open_graph import OpenGraph
+from qiskit_mbqc.model.pattern import Pattern
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MAX_NODES = 2_000
+MAX_EDGES = 6_000
+
+
+def draw(pattern_or_graph: Pattern | OpenGraph, *, ax: "Axes | None" = None) -> "Figure":
+    """Draw a pattern or an open graph, with its wires from left to right along the flow.
+
+    Returns a new Matplotlib figure, which pyplot does not know of, or the figure of `ax`. A graph
+    with no flow is drawn with the cycle or the nodes at fault marked. More than 2,000 nodes or
+    6,000 edges raise `LimitError`.
+
+    >>> figure = draw(OpenGraph([(0, 1), (1, 2)], [0], [2]))
+    >>> figure.axes[0].get_legend().get_title().get_text()
+    '3 nodes, 2 edges, causal flow'
+    """
+    source = pattern_or_graph
+    if not isinstance(source, Pattern | OpenGraph):
+        raise MBQCError(
+            f"draw takes a Pattern or an OpenGraph, not {type(source).__name__}; "
+            "call to_pattern first."
+        )
+    check_limit("The number of nodes to draw", source.num_nodes, MAX_NODES)
+    check_limit("The number of edges to draw", source.num_edges, MAX_EDGES)
+    axes = require("matplotlib.axes", "draw", "Drawing")
+    if ax is not None and not (isinstance(ax, axes.Axes) and ax.name == "rectilinear"):
+        raise MBQCError(f"ax must be one plain Matplotlib Axes, not {type(ax).__name__}.")
+    if isinstance(source, Pattern):
+        cliffords = {c.node: c.gates for c in source if isinstance(c, OutputClifford)}
+        picture = lay_out(source.graph, cliffords)
+    else:
+        picture = lay_out(source, {})
+    # The painter subclasses Matplotlib's classes, so it cannot load before the check above.
+    return import_module("qiskit_mbqc.drawing.painting").paint(picture, ax)

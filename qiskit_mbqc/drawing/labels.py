@@ -1,0 +1,94 @@
+"""The text and the shape of each node."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from qiskit_mbqc.model.angles import Angle, format_angle, wrapped
+from qiskit_mbqc.model.clifford import X, Y, Z
+from qiskit_mbqc.model.extras import require
+from qiskit_mbqc.model.measurement import pauli_axis
+from qiskit_mbqc.model.open_graph import OpenGraph
+
+# This font ships with Matplotlib, so text has the same size everywhere.
+FONT = "DejaVu Sans"
+LABEL_SIZE = 8.5
+FRAME = 3.0
+
+_RADII = {"XY": 16.0, "YZ": 16.0, "XZ": 21.0, "Pauli": 12.0, "output": 10.0}
+_PADDING = {"XY": 3.0, "YZ": 5.0, "XZ": 8.0, "Pauli": 2.0, "output": 0.0}
+_AXES = {X: "X", Y: "Y", Z: "Z"}
+_GATES = {"sdg": "S†", "sx": "√X", "sxdg": "√X†"}
+_LONGEST = 24
+_LONG_NUMBER = re.compile(r"(?<![\w.])\d+\.\d{6,}(?:e-?\d+)?")
+
+
+@dataclass(frozen=True)
+class Glyph:
+    """A node's look. `kind` is a plane, "Pauli" or "output"; a `framed` node is an input."""
+
+    kind: str
+    text: str
+    half_width: float
+    half_height: float
+    framed: bool
+
+    @property
+    def extent(self) -> tuple[float, float, float]:
+        """The half width, half height and corner radius of a rounded box that holds it all."""
+        if self.framed:
+            return self.half_width + FRAME, self.half_height + FRAME, 0.0
+        return self.half_width, self.half_height, self.half_height
+
+
+def node_glyphs(graph: OpenGraph) -> dict[int, Glyph]:
+    """Choose a glyph for every node, wide enough for its text."""
+    inputs, outputs = set(graph.inputs), set(graph.outputs)
+    glyphs = {}
+    for node in graph.nodes:
+        basis = graph.measurements.get(node)
+        if basis is None:
+            kind, text = "output" if node in outputs else "XY", ""
+        elif pauli := pauli_axis(basis.plane, basis.angle):
+            kind, text = "Pauli", "−" * (pauli[1] < 0) + _AXES[pauli[0]]
+        else:
+            kind, text = basis.plane, angle_label(basis.angle)
+        radius = _RADII[kind]
+        least = radius / math.cos(math.pi / 6) if kind == "YZ" else radius
+        half_width = max(least, text_width(text) / 2 + _PADDING[kind])
+        glyphs[node] = Glyph(kind, text, half_width, radius, node in inputs)
+    return glyphs
+
+
+def angle_label(angle: Angle) -> str:
+    """Write an angle briefly, as a multiple of π.
+
+    >>> angle_label(7 * math.pi / 4), angle_label(1.0)
+    ('−π/4', '0.318π')
+    """
+    if isinstance(angle, float):
+        angle = wrapped(angle)
+        text = format_angle(angle)
+        return (text if "/" in text else f"{angle / math.pi:#.3g}π").replace("-", "−")
+    text = _LONG_NUMBER.sub(lambda found: _constant(float(found[0])), str(angle))
+    text = "".join(character if character.isprintable() else " " for character in text)
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"
+
+
+def _constant(value: float) -> str:
+    text = format_angle(value)
+    return text if re.fullmatch(r"\d?π(/\d+)?", text) else f"{value:.3g}"
+
+
+def clifford_label(gates: tuple[str, ...]) -> str:
+    """Write gates in the order in which they act."""
+    return " ".join(_GATES.get(name, name.upper()) for name in gates)
+
+
+@lru_cache(maxsize=1024)
+def text_width(text: str, size: float = LABEL_SIZE) -> float:
+    """Measure plain text."""
+    font = require("matplotlib.font_manager", "draw", "Drawing").FontProperties([FONT], size=size)
+    ruler = require("matplotlib.textpath", "draw", "Drawing").text_to_path
+    return float(ruler.get_text_width_height_descent(text, font, ismath=False)[0])
