@@ -10,7 +10,7 @@ from qiskit.circuit import Parameter, ParameterExpression, ParameterVectorElemen
 
 from qiskit_mbqc.model.errors import MBQCError
 
-Angle: TypeAlias = "float | ParameterExpression"
+Angle: TypeAlias = float | ParameterExpression
 
 QUARTER = math.pi / 2
 

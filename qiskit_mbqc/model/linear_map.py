@@ -21,9 +21,15 @@ from qiskit_mbqc.model.signals import odd_edges
 
 
 def zero_branch(
-    commands: Sequence[Command], inputs: Sequence[int], outputs: Sequence[int]
+    commands: Sequence[Command],
+    inputs: Sequence[int],
+    outputs: Sequence[int],
+    columns: Matrix | None = None,
 ) -> Matrix:
-    """Return the map when every outcome is 0, scaled to the norm of an isometry."""
+    """Return the map when every outcome is 0, scaled to the norm of an isometry.
+
+    With `columns`, return only the images of those states.
+    """
     size = max(len(inputs), len(outputs))
     check_limit("The number of qubits of a dense matrix", size, MAX_MATRIX_QUBITS)
     measured = [command for command in commands if isinstance(command, Measure)]
@@ -36,7 +42,9 @@ def zero_branch(
 
     # Fixing an input's value is a Fourier sum over a field on that input alone.
     basis = [1 << place[node] for node in inputs]
-    table = _walsh(np.eye(2 ** len(inputs), dtype=complex))
+    table = np.eye(2 ** len(inputs), dtype=complex) if columns is None else columns.copy()
+    norm = np.linalg.norm(table)
+    table = _walsh(table)
     for command, edges in zip(measured, later, strict=False):
         basis, table = _sum_out(basis, table, edges, command)
 
@@ -51,7 +59,7 @@ def zero_branch(
             blocks = matrix.reshape(-1, 2, 2 ** outputs.index(gate.node) * matrix.shape[1])
             factor = clifford.MATRICES[clifford.from_gates(gate.gates)]
             matrix = (factor @ blocks).reshape(matrix.shape)
-    scaled: Matrix = matrix * (np.sqrt(matrix.shape[1]) / np.linalg.norm(matrix))
+    scaled: Matrix = matrix * (norm / np.linalg.norm(matrix))
     return scaled
 
 

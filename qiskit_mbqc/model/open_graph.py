@@ -38,7 +38,7 @@ class OpenGraph:
         inputs: Iterable[int],
         outputs: Iterable[int],
         *,
-        measurements: "Mapping[int, Measurement | Angle | None] | None" = None,
+        measurements: Mapping[int, Measurement | Angle | None] | None = None,
     ) -> None:
         pairs = _checked_edges(edges)
         inputs, outputs = distinct_nodes(inputs, "inputs"), distinct_nodes(outputs, "outputs")
@@ -95,7 +95,7 @@ class OpenGraph:
         inputs: Iterable[int] | None = None,
         outputs: Iterable[int] | None = None,
         *,
-        measurements: "Mapping[int, Measurement | Angle | None] | None" = None,
+        measurements: Mapping[int, Measurement | Angle | None] | None = None,
     ) -> "OpenGraph":
         """Build an open graph from a `rustworkx.PyGraph`.
 
@@ -157,7 +157,7 @@ def _checked_edges(edges: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], .
 
 
 def _checked_measurements(
-    measurements: "Mapping[int, Measurement | Angle | None]", outputs: set[int]
+    measurements: Mapping[int, Measurement | Angle | None], outputs: set[int]
 ) -> dict[int, Measurement | None]:
     if not isinstance(measurements, Mapping):
         raise MBQCError("The measurements must map each node to an angle or a Measurement.")

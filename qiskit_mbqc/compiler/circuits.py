@@ -1,0 +1,58 @@
+"""Compiling circuits, and stretches of them, to patterns."""
+
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Parameter, Qubit
+
+from qiskit_mbqc.compiler.depth import constant_depth
+from qiskit_mbqc.compiler.emission import emit
+from qiskit_mbqc.compiler.lowering import lower, lower_instructions
+from qiskit_mbqc.compiler.optimization import fewest_rotations, optimize
+from qiskit_mbqc.compiler.program import Program
+from qiskit_mbqc.compiler.reduction.reduce import reduce_pattern
+from qiskit_mbqc.model.pattern import Pattern
+
+
+def compile_circuit(circuit: QuantumCircuit, *, objective: str) -> Pattern:
+    """Compile a circuit that is unitary but for final measurements."""
+    with paused_collector():
+        return compile_program(lower(circuit), objective, circuit.parameters)
+
+
+def compile_instructions(
+    instructions: Iterable[tuple[int, CircuitInstruction]],
+    qubits: Sequence[Qubit],
+    *,
+    objective: str,
+    where: str = "",
+) -> Pattern:
+    """Compile numbered instructions; `where` names the block that holds them, for errors."""
+    with paused_collector():
+        return compile_program(lower_instructions(instructions, qubits, where), objective)
+
+
+def compile_program(
+    program: Program, objective: str, parameters: Iterable[Parameter] = ()
+) -> Pattern:
+    """Optimise a program for an objective and write its pattern."""
+    if objective == "nodes":
+        return reduce_pattern(emit(fewest_rotations(program), parameters), trusted=True)
+    if objective == "depth":
+        # New angles from resynthesis could lengthen a chain of adaptive measurements.
+        return constant_depth(emit(optimize(program, keep_angles=True), parameters))
+    return emit(optimize(program), parameters)
+
+
+@contextmanager
+def paused_collector() -> Iterator[None]:
+    """Keep the cycle collector from walking millions of new objects, none of them in a cycle."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

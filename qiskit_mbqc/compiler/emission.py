@@ -1,0 +1,133 @@
+"""Writing a program as a pattern with at most n+1 nodes alive.
+
+Each wire has one live node, whose Z is the axis of the wire's latest op. Ops along those axes are
+diagonal: a coupling is an edge, a rotation on one wire is the angle at which its node will be
+measured, and a rotation on several is a YZ-measured gadget. A change of axis is one J step to a
+new node. The flow is the wires themselves, so the corrections are known as we go.
+"""
+
+from collections.abc import Iterable
+
+from qiskit.circuit import Parameter
+
+from qiskit_mbqc.compiler.program import TO_Z, Legs, Program
+from qiskit_mbqc.model.angles import QUARTER, Angle, wrapped
+from qiskit_mbqc.model.clifford import IDENTITY, INVERSE, NAMED, PULL_BACK, THEN, WORDS, X, Y, Z
+from qiskit_mbqc.model.commands import (
+    NO_SIGNAL,
+    Command,
+    CorrectX,
+    CorrectZ,
+    Entangle,
+    Measure,
+    OutputClifford,
+    Prepare,
+)
+from qiskit_mbqc.model.pattern import Pattern, trusted_pattern
+
+
+def emit(program: Program, parameters: Iterable[Parameter] = ()) -> Pattern:
+    """Return the pattern of a program; it accepts `parameters` even if they cancelled."""
+    size = len(program.wires)
+    emitter = _Emitter(size)
+    for legs, angle in program.ops:
+        emitter.add(legs, angle)
+    for wire in range(size):
+        if emitter.angles[wire] is not None:
+            emitter.step(wire, X)
+    for wire in range(size):
+        emitter.entangle(wire)
+    commands = emitter.commands
+    for wire, frame in zip(program.wires, program.frames, strict=True):
+        node = emitter.nodes[wire]
+        if emitter.x_domains[wire]:
+            commands.append(CorrectX(node, emitter.x_domains[wire]))
+        if emitter.z_domains[wire]:
+            commands.append(CorrectZ(node, frozenset(emitter.z_domains[wire])))
+        if clifford := THEN[emitter.frames[wire]][frame]:
+            commands.append(OutputClifford(node, WORDS[clifford]))
+    outputs = [emitter.nodes[wire] for wire in program.wires]
+    return trusted_pattern(commands, range(size), outputs, parameters)
+
+
+class _Emitter:
+    """The live node of each wire, and what is still owed to it."""
+
+    def __init__(self, size: int) -> None:
+        self.commands: list[Command] = []
+        self.nodes = list(range(size))
+        # The program's state is these Cliffords applied to the live nodes.
+        self.frames = [IDENTITY] * size
+        self.angles: list[Angle | None] = [None] * size
+        self.x_domains = [NO_SIGNAL] * size
+        self.z_domains: list[set[int]] = [set() for _ in range(size)]
+        # Edges wait until one end is measured, so that two on the same pair cancel.
+        self._partners: list[set[int]] = [set() for _ in range(size)]
+        self._free = size
+
+    def add(self, legs: Legs, angle: Angle | None) -> None:
+        frames = self.frames
+        flipped = []
+        for leg in legs:
+            axis, sign = PULL_BACK[frames[leg >> 2]][leg & 3]
+            if axis != Z:
+                self.step(leg >> 2, axis)
+            if sign < 0:
+                flipped.append(leg >> 2)
+        if angle is None:
+            first, second = legs[0] >> 2, legs[1] >> 2
+            self._partners[first] ^= {second}
+            self._partners[second] ^= {first}
+            for wire in flipped:
+                other = first + second - wire
+                frames[other] = THEN[NAMED["z"]][frames[other]]
+            return
+        if len(flipped) & 1:
+            angle = -angle
+        if len(legs) > 1:
+            self._gadget([leg >> 2 for leg in legs], angle)
+        else:
+            owed = self.angles[legs[0] >> 2]
+            self.angles[legs[0] >> 2] = angle if owed is None else owed + angle
+
+    def entangle(self, wire: int) -> None:
+        """Write the edges that wait on a wire. An X on one end comes out with a Z on the other."""
+        partners = self._partners[wire]
+        for other in sorted(partners):
+            self.commands.append(Entangle(self.nodes[wire], self.nodes[other]))
+            self._partners[other].remove(wire)
+            self.z_domains[wire] ^= self.x_domains[other]
+            self.z_domains[other] ^= self.x_domains[wire]
+        partners.clear()
+
+    def step(self, wire: int, axis: int) -> None:
+        """Measure a wire's node, so that its X or Y becomes the Z of a new node."""
+        if self._partners[wire]:
+            self.entangle(wire)
+        old, new = self.nodes[wire], self._free
+        self._free += 1
+        owed = self.angles[wire]
+        angle = 0.0 if owed is None else -owed
+        if axis == Y:
+            angle = angle + QUARTER
+        x_domain, z_domain = self.x_domains[wire], frozenset(self.z_domains[wire]) or NO_SIGNAL
+        self.commands += (
+            Prepare(new),
+            Entangle(old, new),
+            Measure(old, "XY", wrapped(angle), x_domain, z_domain),
+        )
+        self.nodes[wire], self.angles[wire] = new, None
+        self.x_domains[wire], self.z_domains[wire] = frozenset((old,)), set(x_domain)
+        self.frames[wire] = THEN[INVERSE[TO_Z[axis]]][self.frames[wire]]
+
+    def _gadget(self, wires: list[int], angle: Angle) -> None:
+        node = self._free
+        self._free += 1
+        self.commands.append(Prepare(node))
+        signals: list[int] = []
+        for wire in wires:
+            self.commands.append(Entangle(self.nodes[wire], node))
+            signals += self.x_domains[wire]
+            self.z_domains[wire].add(node)
+        z_domain = frozenset(signals) or NO_SIGNAL
+        self.commands.append(Measure(node, "YZ", wrapped(angle), NO_SIGNAL, z_domain))

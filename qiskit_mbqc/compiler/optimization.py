@@ -1,0 +1,24 @@
+"""The order of the passes."""
+
+from qiskit_mbqc.compiler.blocks import resynthesize_blocks
+from qiskit_mbqc.compiler.euler import merge_runs
+from qiskit_mbqc.compiler.gadgets import cancel_couplings
+from qiskit_mbqc.compiler.merging import merge_rotations
+from qiskit_mbqc.compiler.program import Program
+
+
+def fewest_rotations(program: Program, *, keep_angles: bool = False) -> Program:
+    """Merge rotations, and resynthesise runs and blocks unless `keep_angles` forbids new angles."""
+    program = merge_rotations(cancel_couplings(program))
+    if not keep_angles:
+        rewritten = merge_runs(resynthesize_blocks(program), spend=False)
+        if rewritten is not program:
+            program = merge_rotations(rewritten)
+    return cancel_couplings(program)
+
+
+def optimize(program: Program, *, keep_angles: bool = False) -> Program:
+    """Return an equal program whose pattern is small."""
+    program = fewest_rotations(program, keep_angles=keep_angles)
+    rewritten = program if keep_angles else merge_runs(program, spend=True)
+    return program if rewritten is program else merge_rotations(rewritten)
