@@ -1,0 +1,293 @@
+"""OpenQASM expressions: angles, sizes, operands and conditions."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from qiskit.circuit import Clbit, ParameterExpression, Register
+from qiskit.circuit.classical import expr, types
+
+from qiskit_mbqc.files.bounds import check_expression, check_nesting
+from qiskit_mbqc.files.messages import cause, quoted
+from qiskit_mbqc.files.qasm.scanner import NAME, NUMBER, STRING, Scanner
+from qiskit_mbqc.files.qasm.symbols import Symbols
+from qiskit_mbqc.files.qasm.values import (
+    ARITHMETIC,
+    FUNCTIONS,
+    Bits,
+    Formula,
+    as_angle,
+    calculate,
+)
+from qiskit_mbqc.model.errors import MBQCError
+
+_Item = TypeVar("_Item")
+
+_LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< <= > >=", "+ -", "* / %", "", "**")
+_PRECEDENCE = {name: level for level, names in enumerate(_LEVELS) for name in names.split()}
+_UNARY = _LEVELS.index("")
+_UNITS = {"dt": "dt", "ns": "ns", "us": "us", "µs": "us", "μs": "us", "ms": "ms", "s": "s"}
+_LOGIC = {
+    "||": expr.logic_or,
+    "&&": expr.logic_and,
+    "|": expr.bit_or,
+    "^": expr.bit_xor,
+    "&": expr.bit_and,
+    "==": expr.equal,
+    "!=": expr.not_equal,
+    "<": expr.less,
+    "<=": expr.less_equal,
+    ">": expr.greater,
+    ">=": expr.greater_equal,
+    "!": expr.logic_not,
+    "~": expr.bit_not,
+}
+
+
+class Expressions:
+    """Reads expressions from a scanner, evaluating them as far as is possible."""
+
+    def __init__(self, scanner: Scanner, known: Symbols) -> None:
+        self._scanner = scanner
+        self._known = known
+        self._depth = self._steps = 0
+        # In OpenQASM 3, 1/2 is 0 ("whole"), is refused ("doubtful") or is a half ("real").
+        self._division = "whole"
+
+    def listed(self, read: Callable[[], _Item], closer: str) -> list[_Item]:
+        """Read items with commas between them, and the token that closes the list."""
+        items = []
+        while not self._scanner.accept(closer):
+            items.append(read())
+            if not self._scanner.accept(",") and self._scanner.token != closer:
+                raise self._scanner.unexpected(repr(closer))
+        return items
+
+    def angle(self) -> Any:
+        """Read an angle, which inside a gate definition may be a `Formula`."""
+        value = self._read("doubtful")
+        return value if isinstance(value, Formula) else as_angle(value)
+
+    def real(self) -> float:
+        """Read a constant in which 1/2 is a half, as in `pow(1/2) @`."""
+        value = self._read("real")
+        if isinstance(value, Formula | ParameterExpression):
+            raise MBQCError("Expected a constant here, not a parameter.")
+        return float(as_angle(value))
+
+    def integer(self) -> int:
+        """Read a constant whole number."""
+        value = self._read("whole")
+        if not isinstance(value, int):
+            raise MBQCError("Expected a constant whole number.")
+        return int(value)
+
+    def bits(self, quantum: bool | None = None) -> Bits:
+        """Read an operand; `quantum` says which kind it must be."""
+        value = self._read("whole")
+        if not isinstance(value, Bits) or quantum not in (None, value.quantum):
+            wanted = {True: "qubits", False: "classical bits", None: "bits"}[quantum]
+            raise MBQCError(f"Expected {wanted} here.")
+        return value
+
+    def condition(self) -> Any:
+        """Read a condition in brackets, as `QuantumCircuit.if_test` takes it."""
+        self._scanner.expect("(")
+        value = self._classical(self._read("whole"))
+        self._scanner.expect(")")
+        try:
+            return simplest_condition(expr.lift(value))
+        except (TypeError, ValueError) as error:
+            raise MBQCError(f"This is not a condition: {cause(error)}.") from None
+
+    def size(self) -> int | None:
+        """Read a size such as `[4]`, if one comes next."""
+        if not self._scanner.accept("["):
+            return None
+        size = self.integer()
+        self._scanner.expect("]")
+        return size
+
+    def duration(self) -> tuple[float, str]:
+        """Read a duration: `[20ns]`, or `(20)` as Qiskit writes it in OpenQASM 2."""
+        scanner = self._scanner
+        if scanner.accept("("):
+            length, unit = self.real(), "dt"
+            scanner.expect(")")
+        else:
+            scanner.expect("[")
+            length = self.real()
+            if scanner.token not in _UNITS:
+                raise scanner.unexpected("a unit of time")
+            unit = _UNITS[scanner.take()]
+            scanner.expect("]")
+        if not 0 <= length < 2**63 or (unit == "dt" and not length.is_integer()):
+            raise MBQCError(f"{length} {unit} is not a duration.")
+        return int(length) if unit == "dt" else length, unit
+
+    def span(self, first: int) -> range:
+        """Read the rest of a range such as `first:step:last`, which includes its last value."""
+        step, last = 1, self.integer()
+        if self._scanner.accept(":"):
+            step, last = last, self.integer()
+        if step == 0 or max(abs(first), abs(last)) >= 2**62:
+            raise MBQCError("A range needs a step that is not 0, and ends that fit 62 bits.")
+        return range(first, last + (1 if step > 0 else -1), step)
+
+    def _read(self, division: str) -> Any:
+        if not self._depth:
+            self._steps = 0
+        outer, self._division = self._division, division
+        value = self._binary(0)
+        self._division = outer
+        return value
+
+    def _binary(self, level: int) -> Any:
+        scanner = self._scanner
+        self._depth += 1
+        check_nesting("an expression", self._depth)
+        value = self._unary()
+        while True:
+            name = "**" if scanner.token == "^" and self._known.version == 2 else scanner.token
+            if _PRECEDENCE.get(name, -1) < level:
+                break
+            scanner.take()
+            self._count_step()
+            right = self._binary(_UNARY if name == "**" else _PRECEDENCE[name] + 1)
+            value = self._combined(name, value, right)
+        self._depth -= 1
+        return value
+
+    def _unary(self) -> Any:
+        scanner = self._scanner
+        if scanner.token not in ("-", "+", "!", "~"):
+            return self._atom()
+        name = scanner.take()
+        self._count_step()
+        value = self._binary(_UNARY)
+        if name in "+-":
+            return calculate("*", value, -1 if name == "-" else 1)
+        return self._logic(name, value)
+
+    def _atom(self) -> Any:
+        scanner = self._scanner
+        if scanner.kind == NUMBER:
+            return _number(scanner.take())
+        if scanner.kind == STRING and scanner.token.strip("\"'01_") == "":
+            return _number(f"0b{scanner.take()[1:-1]}")
+        if scanner.kind == NAME:
+            name = scanner.take()
+            if name not in FUNCTIONS or scanner.token != "(":
+                value = self._known.value(name)
+                return self._indexed(name, value) if scanner.accept("[") else value
+            self._count_step()
+        elif scanner.token == "(":
+            name = ""
+        else:
+            raise scanner.unexpected("a number or a name")
+        scanner.take()
+        value = self._binary(0)
+        scanner.expect(")")
+        return calculate(name, value) if name else value
+
+    def _indexed(self, name: str, bits: Any) -> Bits:
+        scanner = self._scanner
+        if not isinstance(bits, Bits) or bits.single:
+            raise MBQCError(f"{quoted(name)} is not a register, so it has no index.")
+        size = len(bits.places)
+
+        def inside(index: int) -> int:
+            if not (-size if self._known.version == 3 else 0) <= index < size:
+                raise MBQCError(f"Index {quoted(index)} is outside {quoted(name)}, of size {size}.")
+            return index % size
+
+        if scanner.accept("{"):
+            places = [bits.places[inside(index)] for index in self.listed(self.integer, "}")]
+            scanner.expect("]")
+            return Bits(bits.quantum, places)
+        first = inside(0 if scanner.token == ":" else self.integer())
+        if not scanner.accept(":"):
+            scanner.expect("]")
+            return Bits(bits.quantum, (bits.places[first],), single=True)
+        span = range(first, size) if scanner.token == "]" else self.span(first)
+        scanner.expect("]")
+        last = inside(span.stop - (1 if span.step > 0 else -1))
+        stop = last + 1 if span.step > 0 else last - 1 if last else None
+        return Bits(bits.quantum, bits.places[first : stop : span.step])
+
+    def _combined(self, name: str, left: Any, right: Any) -> Any:
+        if name not in ARITHMETIC:
+            return self._logic(name, left, right)
+        whole = self._known.version == 3 and isinstance(left, int) and isinstance(right, int)
+        if name != "/" or not whole or not right or self._division == "real":
+            return calculate(name, left, right)
+        quotient = abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
+        if left % right and self._division == "doubtful":
+            raise MBQCError(
+                f"In OpenQASM 3, {left}/{right} divides whole numbers and is {quotient}, which is "
+                f"rarely meant in an angle. Write {left}.0/{right}, or {quotient}."
+            )
+        return quotient
+
+    def _logic(self, name: str, *operands: Any) -> Any:
+        values = [self._classical(operand) for operand in operands]
+        if name in ("==", "!=") and isinstance(values[0], Clbit) and values[1] in (0, 1):
+            values[1] = bool(values[1])
+        try:
+            if name == "==" and isinstance(values[0], Register) and isinstance(values[1], int):
+                # The number may be too large for the register, which then never equals it.
+                width = max(len(values[0]), values[1].bit_length())
+                values[1] = expr.lift(int(values[1]), types.Uint(width))
+            return _LOGIC[name](*values)
+        except (TypeError, ValueError) as error:
+            raise MBQCError(f"Cannot apply {name!r} here: {cause(error)}.") from None
+
+    def _classical(self, value: Any) -> Any:
+        if isinstance(value, int | expr.Expr):
+            return value
+        if isinstance(value, Bits) and not value.quantum:
+            if value.single:
+                return self._known.clbits[value.places[0]]
+            if value.register is not None and value.places:
+                return value.register
+        raise MBQCError(
+            "A condition is made of classical bits, whole registers and whole numbers. "
+            "A power is written ** in OpenQASM 3."
+        )
+
+    def _count_step(self) -> None:
+        self._steps += 1
+        check_expression(self._steps)
+
+
+def _number(text: str) -> int | float:
+    try:
+        if text[:2].lower() in ("0x", "0b", "0o"):
+            return int(text, 0)
+        return int(text) if text.replace("_", "").isdigit() else float(text)
+    except ValueError:
+        raise MBQCError(f"Cannot read the number {quoted(text)}.") from None
+
+
+def simplest_condition(condition: expr.Expr) -> Any:
+    """Return a pair of a bit or a register and its value if that says the same, or else a test."""
+    test = _uncast(condition)
+    if isinstance(test, expr.Var) and test.type == types.Bool():
+        return test.var, True
+    if isinstance(test, expr.Unary) and test.type == types.Bool():
+        operand = _uncast(test.operand)
+        if isinstance(operand, expr.Var):
+            return operand.var, False if operand.type == types.Bool() else 0
+    if isinstance(test, expr.Binary) and test.op == expr.Binary.Op.EQUAL:
+        left = _uncast(test.left) if test.left.type != types.Bool() else test.left
+        if isinstance(left, expr.Var) and isinstance(test.right, expr.Value):
+            return left.var, test.right.value
+    return test if test.type == types.Bool() else expr.cast(test, types.Bool())
+
+
+def _uncast(node: expr.Expr) -> expr.Expr:
+    """Remove the casts that keep whether a value is zero: all but those that narrow a register."""
+    while isinstance(node, expr.Cast) and (
+        node.type == types.Bool() or types.is_supertype(node.type, node.operand.type)
+    ):
+        node = node.operand
+    return node

@@ -1,0 +1,134 @@
+"""The gates that an OpenQASM file may use: built in, defined by the file, or modified."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import Barrier, Gate, Operation, library
+
+from qiskit_mbqc.files.bounds import check_nesting
+from qiskit_mbqc.files.messages import prefixed
+from qiskit_mbqc.files.qasm.values import as_angle, evaluate
+
+
+@dataclass(frozen=True, slots=True)
+class Kind:
+    """A gate without its arguments. `size` is its expanded gate count, `depth` its nesting."""
+
+    make: Callable[..., Operation]
+    num_angles: int
+    num_qubits: int
+    size: int = 1
+    depth: int = 0
+    #: Qiskit's own tag for a standard gate, which appends much faster than an object.
+    standard: Any = None
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """A statement in the body of a gate. Its angles may depend on those of the gate."""
+
+    kind: Kind
+    angles: Sequence[Any]
+    qubits: Sequence[int]
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    """Makes the instances of a gate that a file declares; an opaque one has no body."""
+
+    name: str
+    num_qubits: int
+    body: tuple[Call, ...] | None = field(repr=False)
+
+    def __call__(self, *angles: Any) -> Gate:
+        if self.body is None:
+            return Gate(self.name, self.num_qubits, list(angles))
+        return DefinedGate(self, angles)
+
+
+class DefinedGate(Gate):  # type: ignore[misc]
+    """A gate from a file. Its definition is built on first use, so that loading stays linear."""
+
+    def __init__(self, source: Definition, angles: Sequence[Any]) -> None:
+        super().__init__(source.name, source.num_qubits, list(angles))
+        self._body = source.body or ()
+
+    def _define(self) -> None:
+        circuit = QuantumCircuit(self.num_qubits)
+        with prefixed(f"In the definition of gate {self.name!r}"):
+            for call in self._body:
+                angles = [as_angle(evaluate(angle, self.params)) for angle in call.angles]
+                if call.kind is GLOBAL_PHASE:
+                    circuit.global_phase += angles[0]
+                else:
+                    circuit.append(call.kind.make(*angles), call.qubits, copy=False)
+        self.definition = circuit
+
+
+@dataclass(frozen=True, slots=True)
+class _Modified:
+    base: Callable[..., Operation]
+    modifier: str
+    amount: Any
+
+    def __call__(self, *angles: Any) -> Operation:
+        gate: Any = self.base(*angles)
+        if self.modifier == "inv":
+            return gate.inverse(annotated=True)
+        if self.modifier == "pow":
+            return gate.power(self.amount, annotated=True)
+        state = 0 if self.modifier == "negctrl" else None
+        return gate.control(self.amount, ctrl_state=state, annotated=True)
+
+
+def modified(kind: Kind, modifier: str, amount: float) -> Kind:
+    """Put inv, pow, ctrl or negctrl on a gate, leaving its synthesis to the compiler."""
+    check_nesting("gates", kind.depth + 1)
+    controls = int(amount) if modifier in ("ctrl", "negctrl") else 0
+    repeats = max(math.ceil(abs(amount)), 1) if modifier == "pow" and kind.size > 1 else 1
+    return Kind(
+        _Modified(kind.make, modifier, amount),
+        kind.num_angles,
+        kind.num_qubits + controls,
+        kind.size * repeats,
+        kind.depth + 1,
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class _Barrier:
+    num_qubits: int
+
+    def __call__(self) -> Operation:
+        return Barrier(self.num_qubits)
+
+
+def barrier(num_qubits: int) -> Kind:
+    """Return a barrier as the body of a gate holds it."""
+    return Kind(_Barrier(num_qubits), 0, num_qubits)
+
+
+def _idle(_duration: Any) -> Operation:
+    return library.IGate()
+
+
+def _built_in() -> dict[str, Kind]:
+    standard = library.get_standard_gate_name_mapping()
+    kinds = {"u0": Kind(_idle, 1, 1)}
+    for legacy in qasm2.LEGACY_CUSTOM_INSTRUCTIONS:
+        if legacy.name not in ("u0", "delay"):
+            same = legacy.name in standard
+            tag = standard[legacy.name]._standard_gate if same else None
+            kinds[legacy.name] = Kind(
+                legacy.constructor, legacy.num_params, legacy.num_qubits, standard=tag
+            )
+    aliases = {"U": "u", "CX": "cx", "phase": "p", "cphase": "cp"}
+    return kinds | {alias: kinds[name] for alias, name in aliases.items()}
+
+
+GLOBAL_PHASE = Kind(library.GlobalPhaseGate, 1, 0)
+#: The gates of qelib1.inc and stdgates.inc, and those that older Qiskit wrote without defining.
+BUILT_IN = _built_in() | {"gphase": GLOBAL_PHASE}

@@ -1,0 +1,201 @@
+"""OpenQASM programs: their version, their includes, and which statement is which."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from qiskit import QuantumCircuit
+from qiskit.exceptions import QiskitError
+
+from qiskit_mbqc.files.bounds import check_gates, check_nesting
+from qiskit_mbqc.files.messages import cause, prefixed, quoted
+from qiskit_mbqc.files.qasm.control_flow import ControlFlow
+from qiskit_mbqc.files.qasm.declarations import NUMERIC_TYPES, Declarations
+from qiskit_mbqc.files.qasm.expressions import Expressions
+from qiskit_mbqc.files.qasm.operations import Operations
+from qiskit_mbqc.files.qasm.scanner import END, NAME, NUMBER, STRING, Scanner
+from qiskit_mbqc.files.qasm.steps import Block, build
+from qiskit_mbqc.files.qasm.symbols import Symbols
+from qiskit_mbqc.files.qasm.values import Bits
+from qiskit_mbqc.files.streams import check_size, decode, display_name, read_bytes
+from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.progress import Progress
+
+_BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
+_SIGN_OF_VERSION_3 = re.compile(r"^\s*(?:qubit|bit|input)\b|stdgates\.inc|\$\d", re.MULTILINE)
+_ASSIGNMENT = re.compile(r"\s*(?:\[|[-+*/^&|]?=)")
+_ONLY_AT_TOP = ("include", "gate", "opaque", "qreg", "creg", "qubit", "bit", "input")
+_UNSUPPORTED = {"def", "defcal", "defcalgrammar", "cal", "extern", "switch", "return", "end"}
+_UNSUPPORTED |= {"array", "bool", "complex", "duration", "stretch", "pragma", "#", "@"}
+_GATES_BETWEEN_UPDATES = 20_000
+
+
+def read_qasm(text: str, path: str) -> QuantumCircuit:
+    """Read OpenQASM 2 or 3; `path` is for messages and for finding included files."""
+    scanner = Scanner(text, path)
+    with Progress("Reading") as progress:
+        program = _Program(Symbols(2), progress, len(text))
+        program.reading.append(scanner)
+        try:
+            program.known.version = _version(scanner)
+            block = _Statements(scanner, program).file()
+        except MBQCError:
+            last = program.reading[-1]
+            with prefixed(f"{display_name(last.path)}:{last.line()}"):
+                raise
+        progress.update(f"building {block.size:,} gates")
+        with prefixed(display_name(path)):
+            try:
+                build(block, program.known)
+            except QiskitError as error:
+                raise MBQCError(f"Qiskit cannot build this circuit: {cause(error)}") from None
+    return program.known.circuit
+
+
+def _version(scanner: Scanner) -> int:
+    if not scanner.accept("OPENQASM"):
+        if scanner.kind == NAME and ";" in scanner.text:
+            return 3 if _SIGN_OF_VERSION_3.search(scanner.text) else 2
+        raise MBQCError(
+            f"{scanner.unexpected('OpenQASM')} The other formats read are QPY, .npy (as "
+            "numpy.save writes it) and pattern JSON."
+        )
+    if scanner.kind != NUMBER:
+        raise scanner.unexpected("a version number")
+    version = scanner.take()
+    if version.partition(".")[0] not in ("2", "3"):
+        raise MBQCError(f"OpenQASM version {quoted(version)} is not read, only 2 and 3.")
+    scanner.expect(";")
+    return int(version[0])
+
+
+@dataclass
+class _Program:
+    """What the files of one program share."""
+
+    known: Symbols
+    progress: Progress
+    characters: int
+    #: The files being read, outermost first. An error leaves the one at fault last.
+    reading: list[Scanner] = field(default_factory=list)
+    #: Each file is read once however often it is included, but its gates count every time.
+    included: dict[str, Block] = field(default_factory=dict)
+
+
+class _Statements:
+    """Reads the statements of one file."""
+
+    def __init__(self, scanner: Scanner, program: _Program) -> None:
+        self.scanner, self.program, self.known = scanner, program, program.known
+        self.values = Expressions(scanner, self.known)
+        self.operations = Operations(scanner, self.known, self.values)
+        self.declarations = Declarations(scanner, self.known, self.values, self.operations)
+        self.control = ControlFlow(scanner, self.known, self.values, self._statement)
+        self.keywords = self._keywords()
+
+    def file(self) -> Block:
+        """Read to the end of the file."""
+        block, scanner = Block(), self.scanner
+        check_gates(scanner.text.count(";"))
+        while True:
+            self.operations.plain_gates(block, _GATES_BETWEEN_UPDATES)
+            if scanner.kind == END:
+                return block
+            self._statement(block)
+
+    def _keywords(self) -> dict[str, Callable[[Block], None]]:
+        """Map the first word of a statement to the reader of its rest."""
+        operations, declarations, control = self.operations, self.declarations, self.control
+        shared: dict[str, Callable[[Block], None]] = {
+            ";": lambda _: None,
+            "include": self._include,
+            "qreg": partial(declarations.register, word="qreg"),
+            "creg": partial(declarations.register, word="creg"),
+            "gate": lambda _: operations.definition(opaque=False),
+            "opaque": lambda _: operations.definition(opaque=True),
+            "measure": operations.measure,
+            "reset": operations.reset,
+            "barrier": operations.barrier,
+            "delay": operations.delay,
+            "if": control.branch,
+        }
+        if self.known.version == 2:
+            return shared
+        return shared | {
+            "qubit": partial(declarations.register, word="qubit"),
+            "bit": partial(declarations.register, word="bit"),
+            "output": lambda _: None,
+            "input": lambda _: declarations.input(),
+            "const": lambda _: declarations.constant(),
+            "let": lambda _: declarations.alias(),
+            "for": control.for_loop,
+            "while": control.while_loop,
+            "break": partial(control.jump, word="break"),
+            "continue": partial(control.jump, word="continue"),
+            "box": control.box,
+        }
+
+    def _statement(self, block: Block) -> None:
+        scanner, known = self.scanner, self.known
+        word, modern = scanner.token, known.version == 3
+        self.program.progress.update(f"{scanner.behind / len(scanner.text):.0%}")
+        if modern and word in known.names and _ASSIGNMENT.match(scanner.text, scanner.end):
+            self._assignment(block)
+        elif word in known.gates:
+            self.operations.gate(block)
+        elif word in self.keywords:
+            scanner.take()
+            if word in _ONLY_AT_TOP and not known.at_top:
+                raise MBQCError(f"{word!r} is allowed only outside blocks.")
+            self.keywords[word](block)
+        elif modern and word in NUMERIC_TYPES:
+            self.declarations.constant()
+        elif modern and word in _UNSUPPORTED:
+            scanner.take()
+            raise MBQCError(f"OpenQASM 3 statements that start with {word!r} are not supported.")
+        elif scanner.kind == NAME:
+            self.operations.gate(block)
+        else:
+            raise scanner.unexpected("a statement")
+
+    def _assignment(self, block: Block) -> None:
+        scanner = self.scanner
+        if isinstance(self.known.names[scanner.token], Bits):
+            target = self.values.bits(False)
+            if scanner.accept("=") and scanner.accept("measure"):
+                self.operations.measure(block, target)
+                return
+        scanner.take()
+        raise MBQCError("The only assignment supported is that of a measurement to bits.")
+
+    def _include(self, block: Block) -> None:
+        scanner, program = self.scanner, self.program
+        if scanner.kind != STRING:
+            raise scanner.unexpected("a file name in straight quotes")
+        name = scanner.take()[1:-1]
+        scanner.expect(";")
+        if name in _BUILT_IN_INCLUDES:
+            return
+        path = os.path.join(os.path.dirname(os.path.expanduser(scanner.path)) or ".", name)
+        if not os.path.isfile(path):
+            raise MBQCError(f"The included file {quoted(name)} is not beside this one.")
+        key = os.path.realpath(path)
+        if any(key == os.path.realpath(other.path) for other in program.reading):
+            raise MBQCError(f"The file {quoted(name)} includes itself.")
+        if key not in program.included:
+            check_nesting("includes", len(program.reading))
+            with prefixed(f"In the included file {quoted(name)}"):
+                text = decode(read_bytes(path))
+                program.characters += len(text)
+                check_size(program.characters)
+            program.reading.append(inner := Scanner(text, path))
+            if inner.token == "OPENQASM":
+                _version(inner)
+            program.included[key] = _Statements(inner, program).file()
+            program.reading.pop()
+        included = program.included[key]
+        check_nesting("includes", included.depth + 1)
+        block.depth = max(block.depth, included.depth + 1)
+        block.add(included, included.size)

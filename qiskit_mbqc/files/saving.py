@@ -1,0 +1,31 @@
+"""Saving a pattern."""
+
+import os
+
+from qiskit_mbqc.files.atomic import write_atomically
+from qiskit_mbqc.files.json_format import write_pattern
+from qiskit_mbqc.files.streams import path_text
+from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.pattern import Pattern
+
+
+def save(pattern: Pattern, path: str | os.PathLike[str]) -> None:
+    """Write a pattern as versioned JSON, which this and every later release can `load`.
+
+    Angles are exact, and parameters keep their identity. The file is replaced in one step, so a
+    failure leaves the old one whole.
+
+    >>> import tempfile
+    >>> from qiskit_mbqc import CorrectX, Entangle, Measure, Prepare, load
+    >>> hadamard = Pattern([Prepare(1), Entangle(0, 1), Measure(0), CorrectX(1, {0})], [0], [1])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(hadamard, f"{folder}/hadamard.json")
+    ...     load(f"{folder}/hadamard.json") == hadamard
+    True
+    """
+    if not isinstance(pattern, Pattern):
+        raise MBQCError(
+            f"save takes a Pattern and then a path, but was first given {type(pattern).__name__}. "
+            "Call to_pattern to make a pattern."
+        )
+    write_atomically(path_text(path), write_pattern(pattern))
