@@ -1,0 +1,1 @@
+"""Clifford+T chains for Z rotations, and their place in a graph."""
