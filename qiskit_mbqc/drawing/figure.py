@@ -17,14 +17,15 @@ if TYPE_CHECKING:
 
 MAX_NODES = 2_000
 MAX_EDGES = 6_000
+MAX_QUBITS = 500
 
 
 def draw(pattern_or_graph: Pattern | OpenGraph, *, ax: "Axes | None" = None) -> "Figure":
     """Draw a pattern or an open graph, with its wires from left to right along the flow.
 
     Returns a new Matplotlib figure, which pyplot does not know of, or the figure of `ax`. A graph
-    with no flow is drawn with the cycle or the nodes at fault marked. More than 2,000 nodes or
-    6,000 edges raise `LimitError`.
+    with no flow is drawn with the cycle or the nodes at fault marked. More than 2,000 nodes,
+    6,000 edges or 500 qubits raise `LimitError`.
 
     >>> figure = draw(OpenGraph([(0, 1), (1, 2)], [0], [2]))
     >>> figure.axes[0].get_legend().get_title().get_text()
@@ -38,6 +39,8 @@ def draw(pattern_or_graph: Pattern | OpenGraph, *, ax: "Axes | None" = None) -> 
         )
     check_limit("The number of nodes to draw", source.num_nodes, MAX_NODES)
     check_limit("The number of edges to draw", source.num_edges, MAX_EDGES)
+    qubits = max(len(source.inputs), len(source.outputs))
+    check_limit("The number of qubits to draw", qubits, MAX_QUBITS)
     axes = require("matplotlib.axes", "draw", "Drawing")
     if ax is not None and not (isinstance(ax, axes.Axes) and ax.name == "rectilinear"):
         raise MBQCError(f"ax must be one plain Matplotlib Axes, not {type(ax).__name__}.")
@@ -47,4 +50,5 @@ def draw(pattern_or_graph: Pattern | OpenGraph, *, ax: "Axes | None" = None) -> 
     else:
         picture = lay_out(source, {})
     # The painter subclasses Matplotlib's classes, so it cannot load before the check above.
-    return import_module("qiskit_mbqc.drawing.painting").paint(picture, ax)
+    figure: Figure = import_module("qiskit_mbqc.drawing.painting").paint(picture, ax)
+    return figure

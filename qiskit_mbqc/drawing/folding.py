@@ -9,10 +9,13 @@ import numpy as np
 
 from qiskit_mbqc.drawing.routing import Points
 
-# A picture no wider than this is never folded.
-_WIDEST = 1150.0
+# A picture is folded only if it is wider than this, and flatter than that.
+_WIDEST, _FLATTEST = 1300.0, 3.5
 _ASPECT = 1.2
-_GAP = 26.0
+_GAP = 44.0
+_SLACK = 0.15
+#: Lines that reach a fold closer together than this share one label.
+CROWDED = 7.0
 
 
 @dataclass(frozen=True)
@@ -41,21 +44,36 @@ class Folds:
             piece.append(point)
         yield np.array(piece) + self._shift(band)
 
+    def rules(self, top: float, right: float) -> list[Points]:
+        """Return the lines that part the bands, the first of which starts at `top`."""
+        heights = (top + band * self.pitch - _GAP / 2 for band, _ in enumerate(self.cuts, 1))
+        return [np.array([self.left - 20, right]) + 1j * height for height in heights]
+
     def _shift(self, band: int) -> complex:
         return complex(self.left - self.cuts[band - 1], band * self.pitch) if band else 0j
 
 
-def choose_folds(
-    gutters: Sequence[float], spans: Sequence[tuple[float, float]], height: float
-) -> Folds:
-    """Cut at gutters into bands of about equal length, where few of the edges' `spans` cross."""
+def choose_folds(gutters: Sequence[float], paths: Sequence[Points], height: float) -> Folds:
+    """Cut at gutters into bands of about equal length, where few paths cross, and well apart."""
     left, right = gutters[0], gutters[-1]
     pitch = height + _GAP
-    bands = math.ceil((right - left) / max(_WIDEST, math.sqrt(_ASPECT * (right - left) * pitch)))
-    starts, stops = np.array(spans).reshape(-1, 2).T
+    length = right - left
+    if length <= max(_WIDEST, _FLATTEST * height):
+        return Folds((), left, pitch)
+    bands = math.ceil(length / max(_WIDEST, math.sqrt(_ASPECT * length * pitch)))
+    segments = [np.column_stack([path[:-1], path[1:]]) for path in paths]
+    starts, stops = np.concatenate([np.zeros((0, 2), complex), *segments]).T
+
+    def trouble(x: float) -> int:
+        crossing = (starts.real < x) != (stops.real < x)
+        start, step = starts[crossing], (stops - starts)[crossing]
+        heights = np.sort(start.imag + step.imag * (x - start.real) / step.real)
+        return len(heights) + 3 * int((np.diff(heights) < CROWDED).sum())
+
     cuts = [left]
     for remaining in range(bands, 1, -1):
         even = cuts[-1] + (right - cuts[-1]) / remaining
         near = sorted((x for x in gutters if cuts[-1] < x < right), key=lambda x: abs(x - even))
-        cuts.append(min(near[:3], key=lambda x: ((starts < x) & (x < stops)).sum()))
+        allowed = [x for x in near[1:] if abs(x - even) < _SLACK * length / bands]
+        cuts.append(min([near[0], *allowed], key=trouble))
     return Folds(tuple(cuts[1:]), left, pitch)

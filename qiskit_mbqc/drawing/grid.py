@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import accumulate
 from statistics import mean
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog
@@ -69,10 +70,10 @@ def _shortest_spans(size: int, order: list[Pair], edges: list[Pair]) -> list[int
             entries += [(row, a, sign), (row, b, -sign), (row, size + index, -1)]
     rows, variables, values = zip(*entries, strict=True)
     bounds = [-1] * len(order) + [0] * (2 * len(edges))
-    matrix = coo_array((values, (rows, variables)), shape=(len(bounds), size + len(edges)))
+    matrix: Any = coo_array((values, (rows, variables)), shape=(len(bounds), size + len(edges)))
     # The slight pull to the left starts parts that share no edge in the same column.
     costs = [0.1 / size] * size + [1] * len(edges)
-    result = linprog(costs, A_ub=matrix, b_ub=bounds, method="highs-ds")
+    result: Any = linprog(costs, A_ub=matrix, b_ub=bounds, method="highs-ds")
     return [int(x) for x in np.rint(result.x[:size])]
 
 

@@ -21,6 +21,7 @@ _PADDING = {"XY": 3.0, "YZ": 5.0, "XZ": 8.0, "Pauli": 2.0, "output": 0.0}
 _AXES = {X: "X", Y: "Y", Z: "Z"}
 _GATES = {"sdg": "S†", "sx": "√X", "sxdg": "√X†"}
 _LONGEST = 24
+_LEADING_FACTOR = re.compile(r"^\(-([\d.π/]+)\)(?=\*[^*])")
 _LONG_NUMBER = re.compile(r"(?<![\w.])\d+\.\d{6,}(?:e-?\d+)?")
 
 
@@ -72,6 +73,7 @@ def angle_label(angle: Angle) -> str:
         text = format_angle(angle)
         return (text if "/" in text else f"{angle / math.pi:#.3g}π").replace("-", "−")
     text = _LONG_NUMBER.sub(lambda found: _constant(float(found[0])), str(angle))
+    text = _LEADING_FACTOR.sub(r"−\1", text)
     text = "".join(character if character.isprintable() else " " for character in text)
     return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"
 
@@ -89,6 +91,8 @@ def clifford_label(gates: tuple[str, ...]) -> str:
 @lru_cache(maxsize=1024)
 def text_width(text: str, size: float = LABEL_SIZE) -> float:
     """Measure plain text."""
-    font = require("matplotlib.font_manager", "draw", "Drawing").FontProperties([FONT], size=size)
+    font = require("matplotlib.font_manager", "draw", "Drawing").FontProperties(
+        family=FONT, size=size
+    )
     ruler = require("matplotlib.textpath", "draw", "Drawing").text_to_path
     return float(ruler.get_text_width_height_descent(text, font, ismath=False)[0])

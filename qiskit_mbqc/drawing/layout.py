@@ -1,24 +1,34 @@
 """From a graph to the shapes, lines and words of its picture."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
-from qiskit_mbqc.drawing.folding import Folds, choose_folds
-from qiskit_mbqc.drawing.grid import Cells, first_cells
-from qiskit_mbqc.drawing.labels import Glyph, clifford_label, node_glyphs, text_width
+from qiskit_mbqc.drawing.folding import CROWDED, Folds, choose_folds
+from qiskit_mbqc.drawing.grid import first_cells
+from qiskit_mbqc.drawing.labels import (
+    FRAME,
+    LABEL_SIZE,
+    Glyph,
+    clifford_label,
+    node_glyphs,
+    text_width,
+)
 from qiskit_mbqc.drawing.routing import Points, Router, box_distance, resampled
+from qiskit_mbqc.drawing.spacing import spaced
 from qiskit_mbqc.drawing.structure import Structure, find_structure
 from qiskit_mbqc.drawing.untangling import untangled
+from qiskit_mbqc.model.limits import check_limit
 from qiskit_mbqc.model.open_graph import OpenGraph
 
 NUMBER_SIZE = 6.0
 QUBIT_SIZE = 10.0
 
-_GUTTER = 20.0
-_CHANNEL = 12.0
+_OVERHANG = 20.0
+_MAX_LENGTH = 50_000
 _LEAD = 10.0
 _MOST_CORRECTIONS = 24
 
@@ -30,6 +40,10 @@ class Word:
     role: str
     text: str
     centre: complex
+
+    @property
+    def size(self) -> float:
+        return {"qubit": QUBIT_SIZE, "clifford": LABEL_SIZE}.get(self.role, NUMBER_SIZE)
 
 
 @dataclass
@@ -49,8 +63,10 @@ class Picture:
         pieces = [path for paths in self.lines.values() for path in paths]
         for node, centre in self.centres.items():
             pieces.append(centre + np.array([-1, 1]) * complex(*self.glyphs[node].extent[:2]))
-        pieces += [word.centre + np.array([-10 - 5j, 10 + 5j]) for word in self.words]
-        points = np.concatenate(pieces or [np.zeros(1)])
+        for word in self.words:
+            corner = complex(text_width(word.text, word.size) / 2, word.size)
+            pieces.append(word.centre + np.array([-corner, corner]))
+        points = np.concatenate(pieces or [np.zeros(1, complex)])
         x, y = points.real, points.imag
         return complex(x.min(), y.min()), complex(x.max(), y.max())
 
@@ -69,18 +85,27 @@ def lay_out(graph: OpenGraph, cliffords: Mapping[int, tuple[str, ...]]) -> Pictu
         caption += " (arrows along edges only)"
     glyphs = node_glyphs(graph)
     cells = untangled(graph, structure, first_cells(graph, structure))
-    centres, gutters = _coordinates(cells, glyphs, lanes=bool(structure.gadgets))
-    router = Router(centres, glyphs)
-    paths = [router.route(first, second) for _, first, second in links]
-    heights = np.concatenate([np.array(list(centres.values())), *paths]).imag
-    spans = [(path.real.min(), path.real.max()) for path in paths]
-    folds = choose_folds(gutters, spans, np.ptp(heights) + 36)
+    length = sum(math.dist(cells[first], cells[second]) for first, second in graph.edges)
+    check_limit("The total length of the edges to draw, in grid steps,", int(length), _MAX_LENGTH)
+    centres, gutters = spaced(graph, cells, glyphs)
+    leads = [np.array([centres[v], 1j * centres[v].imag]) for v in graph.inputs]
+    leads += [np.array([centres[v], gutters[-1] + 1j * centres[v].imag]) for v in graph.outputs]
+    paths = Router(centres, glyphs).route([link[1:] for link in links], leads)
+    points = np.concatenate([np.array(list(centres.values())), *paths])
+    margins = min(0, points.real.min()), max(gutters[-1], points.real.max())
+    folds = choose_folds(gutters, paths, np.ptp(points.imag) + 2 * _OVERHANG)
     picture = Picture(caption, glyphs, structure.uncovered)
     picture.centres = {node: folds.move(centre) for node, centre in centres.items()}
+    loose_ends: list[tuple[complex, int]] = []
     for (role, first, second), path in zip(links, paths, strict=True):
-        _add_link(picture, role, first, second, list(folds.split(path)))
-    _add_leads(picture, graph, cliffords, centres, folds, gutters[-1])
+        pieces = list(folds.split(path))
+        _add_link(picture, role, second, pieces)
+        loose_ends += [(piece[-1], second) for piece in pieces[:-1]]
+        loose_ends += [(piece[0], first) for piece in pieces[1:]]
+    picture.words += _sequels(loose_ends, folds.left)
+    _add_leads(picture, graph, cliffords, centres, folds, margins)
     _add_numbers(picture)
+    picture.lines["rule"] = folds.rules(points.imag.min() - _OVERHANG, picture.bounds()[1].real)
     return picture
 
 
@@ -99,26 +124,7 @@ def _links(graph: OpenGraph, structure: Structure) -> Iterator[tuple[str, int, i
     yield from (("edge", *edge) for edge in sorted(plain))
 
 
-def _coordinates(
-    cells: Cells, glyphs: Mapping[int, Glyph], *, lanes: bool
-) -> tuple[dict[int, complex], list[float]]:
-    """Space the columns and rows by their largest node; also give the x of the gutters."""
-    widths = dict.fromkeys(sorted(column for column, _ in cells.values()), 16.0)
-    for node, (column, _) in cells.items():
-        widths[column] = max(widths[column], glyphs[node].extent[0])
-    gutters, xs = [0.0], {}
-    for column, half_width in widths.items():
-        xs[column] = gutters[-1] + half_width + _GUTTER / 2
-        gutters.append(xs[column] + half_width + _GUTTER / 2)
-    tallest = 2 * max(16.0, *(glyph.extent[1] for glyph in glyphs.values()))
-    pitch = tallest + _CHANNEL if lanes else tallest / 2 + _CHANNEL
-    return {v: complex(xs[column], row * pitch) for v, (column, row) in cells.items()}, gutters
-
-
-def _add_link(picture: Picture, role: str, first: int, second: int, pieces: list[Points]) -> None:
-    for ending, beginning in pairwise(pieces):
-        _add_sequel(picture, second, ending[-1], ending[-1].real > ending[-2].real)
-        _add_sequel(picture, first, beginning[0], beginning[0].real > beginning[1].real)
+def _add_link(picture: Picture, role: str, second: int, pieces: list[Points]) -> None:
     if role in ("flow", "correction"):
         points = resampled(pieces[-1], 0.5)
         gaps = box_distance(points - picture.centres[second], *picture.glyphs[second].extent)
@@ -129,11 +135,18 @@ def _add_link(picture: Picture, role: str, first: int, second: int, pieces: list
     picture.lines.setdefault(role, []).extend(pieces)
 
 
-def _add_sequel(picture: Picture, node: int, end: complex, rightwards: bool) -> None:
-    """Name the node that a line leads to beyond a fold, unless other names are in the way."""
-    centre = end + (9 if rightwards else -9)
-    if all(abs(word.centre - centre) > NUMBER_SIZE for word in picture.words):
-        picture.words.append(Word("sequel", str(node), centre))
+def _sequels(loose_ends: list[tuple[complex, int]], left: float) -> Iterator[Word]:
+    """Name the nodes that lines lead to beyond a fold, given each line's end and its node."""
+    groups: list[tuple[complex, int, list[int]]] = []
+    sided = [(1 if end.real > left + 1 else -1, end, node) for end, node in loose_ends]
+    for side, end, node in sorted(sided, key=lambda item: (item[0], item[1].imag)):
+        if not groups or abs(end - groups[-1][0]) >= CROWDED:
+            groups.append((end, side, []))
+        groups[-1][2].append(node)
+    for end, side, nodes in groups:
+        names = [*map(str, dict.fromkeys(nodes))]
+        text = ", ".join(names if len(names) <= 3 else [*names[:2], "…"])
+        yield Word("sequel", text, end + side * (text_width(text, NUMBER_SIZE) / 2 + 3))
 
 
 def _add_leads(
@@ -142,13 +155,14 @@ def _add_leads(
     cliffords: Mapping[int, tuple[str, ...]],
     centres: Mapping[int, complex],
     folds: Folds,
-    right: float,
+    margins: tuple[float, float],
 ) -> None:
     """Join each input to its qubit's name on the left, and each output to its on the right."""
+    left, right = margins
     boxes = {node: clifford_label(gates) for node, gates in cliffords.items() if gates}
     room = max((text_width(text) + 14 for text in boxes.values()), default=0)
     for nodes, margin, outwards in (
-        (graph.inputs, -_LEAD, -1),
+        (graph.inputs, left - _LEAD, -1),
         (graph.outputs, right + room + _LEAD, 1),
     ):
         for qubit, node in enumerate(nodes):
@@ -165,8 +179,11 @@ def _add_numbers(picture: Picture) -> None:
     """Write each node's number on the side where the lines leave most room."""
     paths = [resampled(path, 3) for paths in picture.lines.values() for path in paths]
     ink = np.sort(np.concatenate(paths or [np.zeros(0, complex)]))
+    centres = np.array(list(picture.centres.values()))
     for node, centre in picture.centres.items():
         half_width, half_height, radius = picture.glyphs[node].extent
+        if node in picture.uncovered:
+            half_width, half_height = half_width + FRAME, half_height + FRAME
         half_text = text_width(str(node), NUMBER_SIZE) / 2
         x, y = half_width - 0.3 * radius + half_text + 1, half_height - 0.3 * radius + 3
         above = 1j * (half_height + 4.5)
@@ -174,4 +191,6 @@ def _add_numbers(picture: Picture) -> None:
         near = ink[slice(*np.searchsorted(ink, [centre - x - 20, centre + x + 20]))]
         near = near[abs(near.imag - centre.imag) < 40]
         covered = (box_distance(near - spots[:, None], half_text, 2.5, 0) < 2).sum(axis=1)
-        picture.words.append(Word("number", str(node), spots[covered.argmin()]))
+        # A number must be clearly nearer to its own node than to any other.
+        astray = (abs(spots[:, None] - centres) < abs(spots - centre)[:, None] + 5).sum(axis=1)
+        picture.words.append(Word("number", str(node), spots[np.lexsort((covered, astray))[0]]))

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from qiskit_mbqc.drawing.labels import FONT, text_width
 from qiskit_mbqc.drawing.layout import Picture
-from qiskit_mbqc.drawing.style import ALARM, INK, LINES, NODES
+from qiskit_mbqc.drawing.style import ALARM, GATE_FILL, INK, LINES, NODES
 
 _SIZE = 8.0
 
@@ -19,13 +20,15 @@ class Key:
     def __init__(self, picture: Picture, room: float) -> None:
         self._caption = picture.caption
         self._handles = list(_handles(picture))
-        widths = [text_width(handle.get_label(), _SIZE) + 3.7 * _SIZE for handle in self._handles]
-        rows = max(1, math.ceil(sum(widths) / max(room, 300)))
+        widths = [
+            text_width(str(handle.get_label()), _SIZE) + 3.7 * _SIZE for handle in self._handles
+        ]
+        rows = max(1, math.ceil(sum(widths) / max(room, 320)))
         self._columns = max(1, math.ceil(len(widths) / rows))
         # Matplotlib fills column by column, the first columns being the longer.
         short, extra = divmod(len(widths), self._columns)
         starts = [k * short + min(k, extra) for k in range(self._columns + 1)]
-        entries = sum(max(widths[a:b], default=0) for a, b in zip(starts, starts[1:], strict=False))
+        entries = sum(max(widths[a:b], default=0) for a, b in pairwise(starts))
         self.width = max(entries, text_width(self._caption, _SIZE))
         self.height = 1.9 * _SIZE * (rows + 1)
 
@@ -33,7 +36,7 @@ class Key:
         """Hang the legend from a point of the picture."""
         font = {"family": FONT, "size": _SIZE * scale}
         for handle in self._handles:
-            handle.set(lw=handle.get_lw() * scale, mew=handle.get_mew() * scale)
+            handle.set(lw=handle.get_linewidth() * scale, mew=handle.get_markeredgewidth() * scale)
         legend = ax.legend(
             handles=self._handles,
             title=self._caption,
@@ -70,7 +73,7 @@ def _handles(picture: Picture) -> Iterator[Line2D]:
         if kind in kinds:
             yield marker(node.legend, node.marker, node.fill, node.outline)
     if any(word.role == "clifford" for word in picture.words):
-        yield marker("Clifford", "s", "#EEEEEE", INK)
+        yield marker("Clifford", "s", GATE_FILL, INK)
     if picture.uncovered:
         yield marker("cannot be corrected", "o", "white", ALARM, 2.5)
     for role, line in LINES.items():

@@ -13,24 +13,18 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from qiskit_mbqc.drawing.labels import FONT, FRAME, LABEL_SIZE, Glyph, text_width
-from qiskit_mbqc.drawing.layout import NUMBER_SIZE, QUBIT_SIZE, Picture
+from qiskit_mbqc.drawing.layout import NUMBER_SIZE, Picture
 from qiskit_mbqc.drawing.legend import Key
 from qiskit_mbqc.drawing.routing import Points
-from qiskit_mbqc.drawing.style import ALARM, FAINT, INK, LINES, NODES
+from qiskit_mbqc.drawing.style import ALARM, FAINT, GATE_FILL, INK, LINES, NODES
 
 _MARGIN = 10.0
 _DPI = 130
 _MOST_PIXELS = 30e6
 _LONGEST_SIDE = 200 * 72
-_WORDS = {
-    "qubit": (QUBIT_SIZE, INK),
-    "number": (NUMBER_SIZE, FAINT),
-    "sequel": (NUMBER_SIZE, FAINT),
-    "clifford": (LABEL_SIZE, INK),
-}
 
 
-class NotebookFigure(Figure):  # type: ignore[misc]
+class NotebookFigure(Figure):
     """A figure that a notebook shows even if pyplot has never been used."""
 
     def _repr_png_(self) -> bytes:
@@ -64,7 +58,8 @@ def paint(picture: Picture, ax: Axes | None) -> Figure:
 def _new_axes(width: float, height: float) -> Axes:
     size = np.array([width, height]) / 72 * min(1, _LONGEST_SIDE / max(width, height))
     dpi = min(_DPI, int((_MOST_PIXELS / size.prod()) ** 0.5))
-    figure = NotebookFigure(figsize=size, dpi=dpi, facecolor="white", layout="none")
+    figure = NotebookFigure(figsize=size, dpi=dpi, facecolor="white")
+    figure.set_layout_engine("none")
     FigureCanvasAgg(figure)
     return figure.add_axes((0, 0, 1, 1))
 
@@ -84,7 +79,7 @@ def _paint_nodes(brush: "_Brush", picture: Picture) -> None:
     brush.shapes("uncovered", rings, "none", ALARM, 3)
     for centre, glyph in placed:
         if glyph.kind == "Pauli":
-            brush.text(glyph.text, centre, LABEL_SIZE + 1, "white")
+            brush.text(glyph.text, centre, LABEL_SIZE + 1, INK)
         elif glyph.text:
             brush.text(glyph.text, centre + 2.5j, LABEL_SIZE, INK)
             brush.text(glyph.kind, centre - 7.5j, NUMBER_SIZE - 0.5, "#404040")
@@ -95,9 +90,9 @@ def _paint_nodes(brush: "_Brush", picture: Picture) -> None:
 def _paint_words(brush: "_Brush", picture: Picture) -> None:
     gates = [word for word in picture.words if word.role == "clifford"]
     boxes = [word.centre + _box(text_width(word.text) / 2 + 5, 9, 3) for word in gates]
-    brush.shapes("cliffords", boxes, "#EEEEEE", INK)
+    brush.shapes("cliffords", boxes, GATE_FILL, INK)
     for word in picture.words:
-        brush.text(word.text, word.centre, *_WORDS[word.role])
+        brush.text(word.text, word.centre, word.size, FAINT if word.size == NUMBER_SIZE else INK)
 
 
 def _outline(glyph: Glyph) -> Points:
@@ -120,21 +115,22 @@ def _pairs(paths: list[Points]) -> list[Any]:
     return [np.column_stack([path.real, path.imag]) for path in paths]
 
 
-class _Brush(Artist):  # type: ignore[misc]
+class _Brush(Artist):
     """Adds artists, and before each rendering scales their text and lines with the axes."""
 
     def __init__(self, ax: Axes) -> None:
         super().__init__()
         self._sizes: list[tuple[Callable[[float], None], float]] = []
+        self._ax = ax
         self._scale = 1.0
         self.set(zorder=0, in_layout=False)
         ax.add_artist(self)
 
     def scale(self) -> float:
         """Return the points on the page that one unit of the picture takes."""
-        self.axes.apply_aspect()
-        (origin, _), (unit, _) = self.axes.transData.transform([(0, 0), (1, 0)])
-        return float(abs(unit - origin) * 72 / self.axes.figure.dpi)
+        self._ax.apply_aspect()
+        (origin, _), (unit, _) = self._ax.transData.transform([(0, 0), (1, 0)])
+        return float(abs(unit - origin) * 72 / self._ax.figure.dpi)
 
     def draw(self, renderer: object) -> None:
         scale = self.scale()
@@ -159,10 +155,10 @@ class _Brush(Artist):  # type: ignore[misc]
         # On a common baseline, labels with and without descenders line up.
         label = Text(centre.real, centre.imag + 0.36 * size, text, usetex=False, parse_math=False)
         label.set(color=colour, family=FONT, size=size, ha="center", va="baseline", in_layout=False)
-        self.axes.add_artist(label)
+        self._ax.add_artist(label)
         self._sizes.append((label.set_fontsize, size))
 
     def _add(self, collection: Any, name: str, width: float) -> None:
         collection.set(gid=name, linewidth=width)
-        self.axes.add_collection(collection, autolim=False)
+        self._ax.add_collection(collection, autolim=False)
         self._sizes.append((collection.set_linewidth, width))

@@ -1,7 +1,7 @@
 """Curves between nodes that keep clear of every other node."""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from itertools import compress, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,15 @@ from qiskit_mbqc.drawing.labels import Glyph
 
 # Points are complex numbers, x + iy.
 Points = NDArray[np.complex128]
+Cell = tuple[int, int]
 
 _CLEARANCE = 3.0
 _STEP = 2.5
 _BULGES = (9, 16, 23, 30, 38, 46, 56, 68, 82)
+_CHOICES = 5
+_INK_CELL = 5.0
+# What a point of an arc costs where another line already runs, in points of extra length.
+_OVERLAP = 1.5
 
 
 class Router:
@@ -35,15 +40,25 @@ class Router:
         )
         self._gutters = _gaps(self._xs, self._widths)
         self._channels = _gaps(self._ys, self._heights)
-        self._routed = 0
+        self._ink: set[complex] = set()
+        self._threads = 0
 
-    def route(self, first: int, second: int) -> Points:
-        """Return a polyline from centre to centre: straight, else an arc, else threaded."""
-        self._routed += 1
-        ends = (self._cells[first], self._cells[second])
-        for path in self._simple_paths(self._centres[first], self._centres[second]):
-            if self._is_clear(path, ends):
-                return path
+    def route(self, pairs: list[tuple[int, int]], leads: list[Points]) -> list[Points]:
+        """Join centres: straight where that is clear, else by an arc, else by threading."""
+        paths = [np.array([self._centres[a], self._centres[b]]) for a, b in pairs]
+        ends = [(self._cells[a], self._cells[b]) for a, b in pairs]
+        straight = list(map(self._is_clear, paths, ends))
+        for path in (*leads, *compress(paths, straight)):
+            self._ink.update(_ink_cells(path))
+        for index in (index for index, clear in enumerate(straight) if not clear):
+            paths[index] = self._detour(paths[index], ends[index])
+            self._ink.update(_ink_cells(paths[index]))
+        return paths
+
+    def _detour(self, chord: Points, ends: tuple[Cell, Cell]) -> Points:
+        clear = (arc for arc in _arcs(*chord) if self._is_clear(arc, ends))
+        if arcs := list(islice(clear, _CHOICES)):
+            return min(arcs, key=self._cost)
         corners = self._threaded(*ends)
         taut = self._pulled_taut(corners, ends)
         for path in (_rounded(taut, 40), _rounded(taut, 14), _rounded(corners, 8)):
@@ -51,17 +66,12 @@ class Router:
                 return path
         return corners
 
-    def _simple_paths(self, start: complex, stop: complex) -> Iterator[Points]:
-        yield np.array([start, stop])
-        chord = stop - start
-        along = np.linspace(0, 1, 33)
-        for bulge in _BULGES:
-            if bulge < 0.45 * abs(chord):
-                sideways = 4j * bulge / abs(chord) * along * (1 - along)
-                yield start + chord * (along + sideways)
-                yield start + chord * (along - sideways)
+    def _cost(self, path: Points) -> float:
+        """Prefer short curves that do not run along other lines, where they could be mistaken."""
+        shared = sum(cell in self._ink for cell in _ink_cells(path))
+        return float(abs(np.diff(path)).sum() + _OVERLAP * shared)
 
-    def _is_clear(self, path: Points, ends: tuple[tuple[int, int], ...]) -> bool:
+    def _is_clear(self, path: Points, ends: tuple[Cell, Cell]) -> bool:
         points = resampled(path, _STEP)
         columns = np.searchsorted(self._gutters[1:-1], points.real)
         rows = np.searchsorted(self._channels[1:-1], points.imag)
@@ -70,13 +80,14 @@ class Router:
         cells = zip(columns[touching].tolist(), rows[touching].tolist(), strict=True)
         return all(cell in ends for cell in cells)
 
-    def _threaded(self, first: tuple[int, int], second: tuple[int, int]) -> Points:
+    def _threaded(self, first: Cell, second: Cell) -> Points:
         """Run between the rows and turn between the columns, where no node ever is."""
         if first > second:
             return self._threaded(second, first)[::-1]
         start, stop = (complex(self._xs[x], self._ys[y]) for x, y in (first, second))
         # Edges that share a channel keep a little apart.
-        shift = (self._routed % 5 - 2) * 1.2
+        self._threads += 1
+        shift = (self._threads % 5 - 2) * 1.2
         lean = 12j * np.sign(stop.imag - start.imag)
         leaving = self._gutters[first[0] + 1] + shift + 1j * start.imag + lean
         arriving = self._gutters[max(second[0], first[0] + 1)] + shift + 1j * stop.imag - lean
@@ -89,12 +100,17 @@ class Router:
             ]
         return np.array([*corners, arriving, stop])
 
-    def _pulled_taut(self, corners: Points, ends: tuple[tuple[int, int], ...]) -> Points:
-        kept = [corners[0]]
-        for corner, following in pairwise(corners[1:]):
-            if not self._is_clear(np.array([kept[-1], following]), ends):
-                kept.append(corner)
-        return np.array([*kept, corners[-1]])
+    def _pulled_taut(self, corners: Points, ends: tuple[Cell, Cell]) -> Points:
+        """Drop corners wherever the short cut is clear."""
+        if len(corners) == 2 or self._is_clear(corners[[0, -1]], ends):
+            return corners[[0, -1]]
+        chord = corners[-1] - corners[0]
+        aside = abs(((corners[1:-1] - corners[0]) * chord.conjugate()).imag)
+        # Split at the farthest corner of the middle half, which keeps the recursion shallow.
+        quarter = len(aside) // 4
+        split = 1 + quarter + int(aside[quarter : len(aside) - quarter].argmax())
+        before = self._pulled_taut(corners[: split + 1], ends)
+        return np.concatenate([before[:-1], self._pulled_taut(corners[split:], ends)])
 
 
 def box_distance(offsets: Points, *extent: float | NDArray[np.float64]) -> NDArray[np.float64]:
@@ -110,6 +126,24 @@ def resampled(path: Points, step: float) -> Points:
     travelled = np.concatenate([[0], abs(np.diff(path)).cumsum()])
     stations = np.linspace(0, travelled[-1], int(travelled[-1] / step) + 2)
     return np.asarray(np.interp(stations, travelled, path))
+
+
+def _arcs(start: complex, stop: complex) -> Iterator[Points]:
+    """List Bézier curves to both sides of a chord, from the flattest up."""
+    chord = stop - start
+    t = np.linspace(0, 1, 41)
+    # On a long chord the control points stay near the ends, so that the curve leaves steeply.
+    inset = min(1 / 3, 40 / abs(chord))
+    along = 3 * t * (1 - t) * (inset * (1 - t) + (1 - inset) * t) + t**3
+    for bulge in _BULGES:
+        if bulge < 0.45 * abs(chord):
+            sideways = 4j * bulge / abs(chord) * t * (1 - t)
+            yield start + chord * (along + sideways)
+            yield start + chord * (along - sideways)
+
+
+def _ink_cells(path: Points) -> list[complex]:
+    return list((resampled(path, _STEP) / _INK_CELL).round().tolist())
 
 
 def _gaps(middles: NDArray[np.float64], halves: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -61,7 +61,11 @@ def _without_flow(graph: OpenGraph, gadgets: Set[int], stuck: tuple[int, ...]) -
     order = tuple((a, b) for a in graph.nodes for b in graph.neighbors[a] if rank[a] < rank[b])
     wires = _wires(graph, gadgets, order)
     cycle, uncovered = _culprits(graph, gadgets, stuck)
-    return Structure("no flow", sequence, wires, (*sorted(gadgets),), order, (), cycle, uncovered)
+    # A node that no wire reaches is best seen beside its neighbours, as a gadget is.
+    lone = {wire[0] for wire in wires if len(wire) == 1}.difference(graph.inputs, graph.outputs)
+    wires = tuple(wire for wire in wires if wire[0] not in lone)
+    loose = tuple(sorted(lone.union(gadgets)))
+    return Structure("no flow", sequence, wires, loose, order, (), cycle, uncovered)
 
 
 def _culprits(

@@ -29,6 +29,10 @@ def untangled(graph: OpenGraph, structure: Structure, cells: Cells) -> Cells:
         board.close_gaps()
         if not any(moved):
             break
+    board.align_ends([graph.nodes.index(node) for node in graph.inputs], -1)
+    board.align_ends([graph.nodes.index(node) for node in graph.outputs], 1)
+    for place in board.turns[: len(structure.gadgets)]:
+        board.improve(place)
     return {
         node: (int(point.real), int(point.imag))
         for node, point in zip(graph.nodes, board.points, strict=True)
@@ -68,6 +72,14 @@ class _Board:
 
     def close_gaps(self) -> None:
         self.points.real = np.unique(self.points.real, return_inverse=True)[1]
+
+    def align_ends(self, ends: list[int], side: int) -> None:
+        """Line up the inputs (side −1) or outputs (side 1) that hang on their own wire alone."""
+        for node in ends:
+            if len(self._neighbors[node]) == 1:
+                step = self.points[node] - self.points[self._neighbors[node][0]]
+                if step.imag == 0 and step.real * side > 0:
+                    self.points.real[node] = side * (side * self.points[ends].real).max()
 
     def improve(self, node: int) -> bool:
         if not self._neighbors[node]:

@@ -11,7 +11,13 @@ from qiskit.circuit import Parameter, ParameterVector
 from qiskit.quantum_info import Statevector, random_statevector
 
 import qiskit_mbqc as mbqc
-from tests.oracles import assert_implements, branches, distance_up_to_phase, run_branch
+from tests.oracles import (
+    assert_implements,
+    branches,
+    distance_up_to_phase,
+    random_gates,
+    run_branch,
+)
 
 graphix = pytest.importorskip("graphix")
 N, E, M, X, Z, C, S, T = (getattr(graphix.Command, name) for name in "NEMXZCST")
@@ -94,6 +100,17 @@ def test_random_patterns_keep_each_branch_in_both_directions(seed):
     back = mbqc.from_graphix(theirs)
     assert_same_branches(back, theirs)
     assert (back.graph.edges, back.inputs) == (ours.graph.edges, ours.inputs)
+
+
+@pytest.mark.parametrize("objective", ["width", "nodes", "depth"])
+def test_compiled_patterns_run_on_graphix(objective):
+    circuit = random_gates(3, 6, 4, ["h", "t", "cx", "ry", "cp", "swap"])
+    ours = mbqc.to_pattern(circuit, objective=objective)
+    theirs = mbqc.to_graphix(ours).minimize_space()
+    start = random_statevector(8, seed=1)
+    for outcomes in branches(ours, limit=4):
+        state = simulate(theirs, start, outcomes)
+        assert distance_up_to_phase(state, start.evolve(circuit).data) < 1e-9
 
 
 def test_output_order_survives():
