@@ -76,3 +76,22 @@ def any_pattern(seed):
     else:
         pattern = wire_pattern(seed, 1 + seed // 2 % 3, 12, ancillas=seed % 5 == 0)
     return pattern.shift_signals() if seed % 7 < 2 else pattern
+
+
+def gadget_pattern(seed, qubits=4, layers=2, ancillas=0):
+    """Layers of many phase gadgets, nearly all T, with a J step between layers."""
+    rng = random.Random(seed)
+    wires, names = list(range(qubits + ancillas)), itertools.count(qubits + ancillas)
+    commands = [mbqc.Prepare(node) for node in wires[qubits:]]
+    for _ in range(layers):
+        for mask in rng.sample(range(1, 2 ** len(wires)), rng.randint(8, 15)):
+            new, legs = next(names), [w for k, w in enumerate(wires) if mask >> k & 1]
+            angle = rng.choice([1, -1, 3, 5]) * math.pi / 4 if rng.random() < 0.9 else rng.random()
+            commands += [mbqc.Prepare(new), *(mbqc.Entangle(new, leg) for leg in legs)]
+            commands += [mbqc.Measure(new, "YZ", angle)]
+            commands += [mbqc.CorrectZ(leg, {new}) for leg in legs]
+        for k in rng.sample(range(len(wires)), rng.randint(1, 3)):
+            old, wires[k] = wires[k], next(names)
+            commands += [mbqc.Prepare(wires[k]), mbqc.Entangle(old, wires[k])]
+            commands += [mbqc.Measure(old, "XY", random_angle(rng)), mbqc.CorrectX(wires[k], {old})]
+    return with_output_cliffords(mbqc.Pattern(commands, range(qubits), wires), rng)

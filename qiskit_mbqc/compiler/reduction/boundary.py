@@ -3,7 +3,15 @@
 from qiskit_mbqc.compiler.reduction.graph_state import AFTER_H, GraphState
 from qiskit_mbqc.model.angles import quarter_turns
 from qiskit_mbqc.model.clifford import PHASES, THEN
-from qiskit_mbqc.model.measurement import absorb
+
+
+def leaves(state: GraphState, node: int) -> list[int]:
+    """List the outputs and rotations whose only neighbour is this node."""
+    return [
+        other
+        for other in state.neighbors[node]
+        if len(state.neighbors[other]) == 1 and not (state.paulis[other] or state.is_input[other])
+    ]
 
 
 def merge_inputs(state: GraphState) -> None:
@@ -14,18 +22,10 @@ def merge_inputs(state: GraphState) -> None:
     """
     neighbors = state.neighbors
     for qubit, node in enumerate(state.inputs):
-        if not state.paulis[node]:
+        if not state.paulis[node] or not (found := leaves(state, node)):
             continue
-        leaves = [
-            other
-            for other in neighbors[node]
-            if len(neighbors[other]) == 1 and not state.paulis[other] and not state.is_input[other]
-        ]
-        if not leaves:
-            continue
-        leaf = max(leaves)
-        _, angle = absorb(state.frames[node], state.measurements[node].plane, state.angles[node])
-        phase = PHASES[-(quarter_turns(angle) or 0)]
+        leaf = max(found)
+        phase = PHASES[-(quarter_turns(state.basis(node)[1]) or 0)]
         state.frames[leaf] = THEN[phase][AFTER_H[state.frames[leaf]]]
         neighbors[leaf] = neighbors[node] - {leaf}
         for other in neighbors[leaf]:

@@ -44,6 +44,26 @@ class Corrections:
                 implied.append(closure)
         return later
 
+    def effects(self) -> list[int]:
+        """Return for each measured place all that its raw outcome reaches, with flips passed on.
+
+        Bit k adapts the basis at place k. Each output has two bits, for X and Z.
+        """
+        state, place = self._state, len(self._nodes)
+        pending = [0] * len(state.names)
+        effects = []
+        for node in reversed(range(len(pending))):
+            place -= state.present[node]
+            passed = pending.pop()
+            if node in state.outputs:
+                passed = 1 << (place + len(state.outputs))
+            elif state.present[node]:
+                effects.append(passed)
+            for effect, domain in zip((1 << place, passed), self._signals[node], strict=True):
+                for name in domain:
+                    pending[state.index[name]] ^= effect
+        return effects[::-1]
+
     def domains(self, order: Sequence[int]) -> list[tuple[Domain, Domain]]:
         """Return the X and Z domain of each place on the bare graph, given a measurement order."""
         state, rows = self._state, self._short_rows()
@@ -137,7 +157,7 @@ class Corrections:
         x = z = NO_SIGNAL
         axes = (X, Z)
         if node < state.num_measured:
-            axes = AXES[state.measurements[node].plane][0], state.normal(node)
+            axes = AXES[state.planes[node]][0], state.normal(node)
         for axis, domain in zip(axes, (adapt, flip), strict=True):
             if domain:
                 image = state.on_graph(node, axis)[0]

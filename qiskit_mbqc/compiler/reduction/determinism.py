@@ -34,13 +34,13 @@ def check_corrections(state: GraphState) -> None:
     """Refuse a pattern, not yet rewritten, unless every branch provably gives the same map."""
     x_errors, z_errors = _errors(state)
     # On these the stabilizer's X part is an unknown: it need not match the corrections.
-    free = {node for node in state.nodes() if state.paulis[node] in (X, Y)}
+    free = {node for node in state.nodes() if state.paulis[node] in (X, Y)} - set(state.inputs)
     for node in state.inputs:
-        if node not in free and x_errors[node]:
+        if state.paulis[node] in (X, Y) and x_errors[node]:
+            # Its own outcome, measured out of XY: Z flips that as well, with no X on the input.
+            z_errors[node] |= x_errors[node]
+        elif x_errors[node]:
             _refuse(x_errors[node])
-        free.discard(node)
-        if state.paulis[node] == Y:
-            z_errors[node] = z_errors[node] ^ x_errors[node]
         x_errors[node] = frozenset()
 
     solved: dict[int, tuple[set[int], set[int]]] = {}

@@ -8,9 +8,8 @@ corrections stay right, and the node left at angle 0 is a Pauli node to remove.
 import math
 from collections.abc import Iterable
 
-from qiskit.circuit import ParameterExpression
-
 from qiskit_mbqc.compiler.reduction.graph_state import GraphState
+from qiskit_mbqc.compiler.symbolic import add_angles
 from qiskit_mbqc.model.angles import ROUNDING, Angle, wrapped
 from qiskit_mbqc.model.clifford import X, Y
 from qiskit_mbqc.model.measurement import Plane
@@ -44,9 +43,7 @@ class Fuser:
                 # An XY node stays, since its twin is a leaf that goes without a trace.
                 kept, freed = (node, other) if parity == {node} else (other, node)
                 angle = state.angles[freed]
-                if turning(state, kept) != turning(state, freed):
-                    angle = -angle
-                state.set_angle(kept, _total(state.angles[kept], angle))
+                turn(state, kept, angle if _sense(state, freed) > 0 else -angle)
                 state.set_angle(freed, 0.0)
                 changed |= {kept, freed}
                 node = kept
@@ -59,7 +56,7 @@ class Fuser:
         An XZ node is in its own parity with a factor of i, but so is any node that matches it.
         """
         state = self._state
-        if node >= state.num_measured or state.paulis[node] or not state.present[node]:
+        if node in state.outputs or state.paulis[node] or not state.present[node]:
             return None
         axis = state.on_graph(node, state.normal(node))[0]
         if axis == X:
@@ -67,31 +64,17 @@ class Fuser:
         return frozenset(state.neighbors[node] | {node} if axis == Y else (node,))
 
 
-def turning(state: GraphState, node: int) -> int:
-    """Return 1 if a node's angle turns anticlockwise about its normal on the graph, else −1."""
-    return _HANDEDNESS[state.measurements[node].plane] * state.on_graph(node, state.normal(node))[1]
+def turn(state: GraphState, node: int, angle: Angle) -> None:
+    """Turn a node's measurement anticlockwise about its normal on the bare graph."""
+    angle = angle if _sense(state, node) > 0 else -angle
+    total = add_angles(wrapped(state.angles[node]), wrapped(angle))
+    if isinstance(total, float):
+        # Rounding must not pile up over a long run of T gates.
+        nearest = round(total / _EIGHTH) * _EIGHTH
+        total = wrapped(nearest if abs(total - nearest) <= ROUNDING else total)
+    state.set_angle(node, total)
 
 
-def _total(first: Angle, second: Angle) -> Angle:
-    total = wrapped(first) + wrapped(second)
-    if isinstance(first, ParameterExpression) and isinstance(second, ParameterExpression):
-        total = _constant_if_flat(total)
-    if isinstance(total, ParameterExpression):
-        return total
-    # Rounding must not pile up over a long run of T gates.
-    nearest = round(total / _EIGHTH) * _EIGHTH
-    return wrapped(nearest if nearest and abs(total - nearest) <= ROUNDING else total)
-
-
-def _constant_if_flat(angle: ParameterExpression) -> Angle:
-    """Notice parameters that have cancelled, which Qiskit leaves in the expression."""
-    try:
-        for parameter in angle.parameters:
-            slope = angle.gradient(parameter)
-            if isinstance(slope, ParameterExpression):
-                slope = slope.numeric(strict=False)
-            if slope != 0:
-                return angle
-        return float(angle.bind(dict.fromkeys(angle.parameters, 0)))
-    except (TypeError, RuntimeError, ZeroDivisionError):
-        return angle
+def _sense(state: GraphState, node: int) -> int:
+    """Return 1 if a node's own angle runs anticlockwise on the bare graph, else −1."""
+    return _HANDEDNESS[state.planes[node]] * state.on_graph(node, state.normal(node))[1]

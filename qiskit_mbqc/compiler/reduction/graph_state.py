@@ -8,7 +8,7 @@ its measurement in XY.
 
 from qiskit_mbqc.flow.stabilizers import NORMAL
 from qiskit_mbqc.model.angles import Angle, quarter_turns
-from qiskit_mbqc.model.clifford import IDENTITY, NAMED, PULL_BACK, THEN, from_gates
+from qiskit_mbqc.model.clifford import IDENTITY, NAMED, PULL_BACK, THEN, X, Y, from_gates
 from qiskit_mbqc.model.commands import (
     NO_SIGNAL,
     CorrectX,
@@ -17,7 +17,7 @@ from qiskit_mbqc.model.commands import (
     Measure,
     OutputClifford,
 )
-from qiskit_mbqc.model.measurement import AXES
+from qiskit_mbqc.model.measurement import AXES, Plane, absorb
 from qiskit_mbqc.model.pattern import Pattern
 from qiskit_mbqc.model.signals import defer_corrections
 
@@ -42,11 +42,13 @@ class GraphState:
         self.is_input = [False] * len(index)
         for node in self.inputs:
             self.is_input[node] = True
-        self.angles: list[Angle] = [command.angle for command in self.measurements]
+        self.outputs = range(self.num_measured, len(index))
+        self.planes = {node: command.plane for node, command in enumerate(self.measurements)}
+        self.angles: dict[int, Angle] = {}
         #: The axis that a node is measured along, beyond its frame, or 0 if that is no Pauli.
         self.paulis = [0] * len(index)
-        for node, angle in enumerate(self.angles):
-            self.set_angle(node, angle)
+        for node, command in enumerate(self.measurements):
+            self.set_angle(node, command.angle)
         blank = [NO_SIGNAL] * len(pattern.outputs)
         #: Domains keep the pattern's names.
         self.x_domains = [command.x_domain for command in self.measurements] + blank
@@ -57,25 +59,29 @@ class GraphState:
         self.neighbors: list[set[int]] = [set() for _ in index]
         for command in commands:
             if type(command) is Entangle:
-                first, second = index[command.first], index[command.second]
-                self.neighbors[first] ^= {second}
-                self.neighbors[second] ^= {first}
+                self.toggle(index[command.first], index[command.second])
             elif type(command) is CorrectX:
                 self.x_domains[index[command.node]] = command.domain
             elif type(command) is CorrectZ:
                 self.z_domains[index[command.node]] = command.domain
             elif type(command) is OutputClifford:
                 self.output_cliffords[index[command.node]] = from_gates(command.gates)
+        for node in self.inputs:
+            # No stabilizer has an X on an input, so an X here is the measured Pauli in disguise.
+            if self.paulis[node] == Y:
+                self.z_domains[node] ^= self.x_domains[node]
+            if self.paulis[node] in (X, Y):
+                self.x_domains[node] = NO_SIGNAL
 
     def set_angle(self, node: int, angle: Angle) -> None:
         """Measure a node at another angle in its plane."""
         self.angles[node] = angle
         turns = quarter_turns(angle)
-        self.paulis[node] = 0 if turns is None else AXES[self.measurements[node].plane][turns & 1]
+        self.paulis[node] = 0 if turns is None else AXES[self.planes[node]][turns & 1]
 
     def normal(self, node: int) -> int:
         """Return the axis at right angles to a node's plane, beyond its frame."""
-        return NORMAL[self.measurements[node].plane]
+        return NORMAL[self.planes[node]]
 
     def on_graph(self, node: int, axis: int) -> tuple[int, int]:
         """Return the axis and sign that an axis beyond a node's frame has on the bare graph."""
@@ -84,6 +90,33 @@ class GraphState:
     def nodes(self) -> list[int]:
         """List the nodes that are still present, in order."""
         return [node for node, present in enumerate(self.present) if present]
+
+    def basis(self, node: int) -> tuple[Plane, Angle]:
+        """Return the measurement of a node on the bare graph."""
+        return absorb(self.frames[node], self.planes[node], self.angles[node])
+
+    def toggle(self, first: int, second: int) -> None:
+        """Apply a CZ to the bare graph."""
+        self.neighbors[first] ^= {second}
+        self.neighbors[second] ^= {first}
+
+    def add_gadget(self, legs: set[int], angle: float) -> int:
+        """Add a node that puts a phase e^{i·angle} on the odd parity of some nodes.
+
+        It has no name and no signals, so the corrections must then be found anew.
+        """
+        node = len(self.names)
+        for leg in legs:
+            self.neighbors[leg].add(node)
+        self.neighbors.append(legs)
+        self.names.append(-1)
+        self.is_input.append(False)
+        self.present.append(True)
+        self.frames.append(IDENTITY)
+        self.paulis.append(0)
+        self.planes[node] = "YZ"
+        self.set_angle(node, angle)
+        return node
 
     def complement(self, node: int) -> None:
         """Toggle every edge between two neighbours of a node."""

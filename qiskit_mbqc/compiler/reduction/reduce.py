@@ -1,12 +1,17 @@
 """Shrinking a pattern: nodes first, then edges, then width."""
 
 from qiskit_mbqc.compiler.reduction.boundary import merge_inputs
+from qiskit_mbqc.compiler.reduction.budget import Budget
+from qiskit_mbqc.compiler.reduction.chains import shorten_chains
 from qiskit_mbqc.compiler.reduction.determinism import check_corrections, drop_strays
+from qiskit_mbqc.compiler.reduction.fronts import trade_rotations
 from qiskit_mbqc.compiler.reduction.graph_state import GraphState
 from qiskit_mbqc.compiler.reduction.removal import remove_nodes
 from qiskit_mbqc.compiler.reduction.thinning import thin_edges
-from qiskit_mbqc.compiler.reduction.writing import write_pattern
+from qiskit_mbqc.compiler.reduction.writing import with_new_flow, write_pattern
 from qiskit_mbqc.model.pattern import Pattern
+
+BUD = 10**6
 
 
 def reduce_pattern(pattern: Pattern, *, trusted: bool = False) -> Pattern:
@@ -22,18 +27,30 @@ def reduce_pattern(pattern: Pattern, *, trusted: bool = False) -> Pattern:
     1
     """
     state = GraphState(pattern)
-    edges = sum(map(len, state.neighbors)) // 2
+    before = len(state.names), sum(map(len, state.neighbors)) // 2
     if not trusted:
         drop_strays(state)
         check_corrections(state)
-    remove_nodes(state)
-    merge_inputs(state)
+    _simplify(state)
+    if trade_rotations(state, Budget(BUD)):
+        _simplify(state)
+        state = with_new_flow(state)
     thin_edges(state)
+    # Thinning straightens paths, which can uncover chains.
+    if shorten_chains(state):
+        _simplify(state)
+        thin_edges(state)
     reduced = write_pattern(state, pattern.parameters)
-    before = len(state.names), edges
     after = sum(state.present), sum(map(len, state.neighbors)) // 2
     return (
         reduced
         if after < before or (after == before and reduced.width < pattern.width)
         else pattern
     )
+
+
+def _simplify(state: GraphState) -> None:
+    remove_nodes(state)
+    while shorten_chains(state):
+        remove_nodes(state)
+    merge_inputs(state)

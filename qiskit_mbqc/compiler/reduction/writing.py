@@ -1,11 +1,13 @@
 """Turning the working form back into a pattern."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import count
 
 from qiskit.circuit import Parameter
 
 from qiskit_mbqc.compiler.reduction.corrections import Corrections
 from qiskit_mbqc.compiler.reduction.graph_state import GraphState
+from qiskit_mbqc.flow.corrections import pattern_from_graph
 from qiskit_mbqc.flow.narrow import narrow_order
 from qiskit_mbqc.model.clifford import IDENTITY, THEN, WORDS
 from qiskit_mbqc.model.commands import (
@@ -17,7 +19,8 @@ from qiskit_mbqc.model.commands import (
     OutputClifford,
     Prepare,
 )
-from qiskit_mbqc.model.measurement import absorb
+from qiskit_mbqc.model.measurement import Measurement
+from qiskit_mbqc.model.open_graph import OpenGraph
 from qiskit_mbqc.model.pattern import Pattern, trusted_pattern
 
 
@@ -43,12 +46,30 @@ def write_pattern(state: GraphState, parameters: Iterable[Parameter]) -> Pattern
         born.update(later)
         done.add(place)
         if place not in outputs:
-            basis = absorb(state.frames[node], state.measurements[node].plane, state.angles[node])
-            commands.append(Measure(name, *basis, *domains[place]))
+            commands.append(Measure(name, *state.basis(node), *domains[place]))
     for place in outputs:
-        node, name = nodes[place], names[place]
-        x, z = domains[place]
+        name, (x, z) = names[place], domains[place]
         commands += [c for c in (CorrectX(name, x), CorrectZ(name, z)) if c.domain]
-        if gate := THEN[state.frames[node]][state.output_cliffords.get(node, IDENTITY)]:
-            commands.append(OutputClifford(name, WORDS[gate]))
+    commands += _output_cliffords(state)
     return trusted_pattern(commands, [names[k] for k in inputs], names[len(order) :], parameters)
+
+
+def with_new_flow(state: GraphState) -> GraphState:
+    """Return the same graph with corrections found anew, as added gadgets need."""
+    fresh = count(max(state.names) + 1)
+    nodes = state.nodes()
+    names = {node: next(fresh) if state.names[node] < 0 else state.names[node] for node in nodes}
+    graph = OpenGraph(
+        [(names[u], names[v]) for u in nodes for v in state.neighbors[u] if u < v],
+        [names[node] for node in state.inputs],
+        [names[node] for node in state.outputs],
+        measurements={names[u]: Measurement(*state.basis(u)) for u in nodes if u in state.planes},
+    )
+    commands = [*pattern_from_graph(graph), *_output_cliffords(state)]
+    return GraphState(trusted_pattern(commands, graph.inputs, graph.outputs))
+
+
+def _output_cliffords(state: GraphState) -> Iterator[OutputClifford]:
+    for node in state.outputs:
+        if gate := THEN[state.frames[node]][state.output_cliffords.get(node, IDENTITY)]:
+            yield OutputClifford(state.names[node], WORDS[gate])
