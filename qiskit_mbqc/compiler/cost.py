@@ -6,7 +6,7 @@ from qiskit_mbqc.compiler.program import Op
 
 # A node is worth this many edges. Counting nodes alone would buy a third fewer of them in a GHZ
 # chain with quadratically many edges.
-NODE = 5
+NODE = 8
 
 
 def price(ops: Iterable[Op], bases: Sequence[int]) -> int:

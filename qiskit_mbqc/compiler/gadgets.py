@@ -73,8 +73,8 @@ def _cancel(ops: list[Op], history: list[list[int]], start: int, following: int)
         if crosses_a or crosses_b:
             if angle is None:
                 return False
-            if crosses_a and crosses_b and (p - axis_a - q + axis_b) % 3 == 0:
-                # Each leg's product gives ±i, and here they have the same sign.
+            if crosses_a and crosses_b and (p - axis_a - q + axis_b) % 3:
+                # The products on the two wires each give ±i, and here they multiply to −1.
                 angle = -angle
             p, q = p ^ axis_a * crosses_b, q ^ axis_b * crosses_a
             kept = [leg for leg in legs if leg >> 2 not in (a, b)]

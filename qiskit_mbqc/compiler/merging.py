@@ -19,7 +19,7 @@ _Row: TypeAlias = tuple[int, int, int, int]
 
 
 def merge_rotations(program: Program) -> Program:
-    """Return an equal program in which no two rotations can merge."""
+    """Return an equal program with its rotations merged."""
     merger = _Merger(len(program.wires), program.slack)
     merger.add(program.ops)
     return merger.finish(program)
@@ -68,27 +68,33 @@ class _Merger(Builder):
                 generator = leg & ~3 | axis
                 rows[generator] = _product(rows[generator], other)
 
-    def _add_rotation(self, legs: Legs, angle: Angle, given: Legs, sign: int) -> None:
+    def _pull_back(self, legs: Legs) -> _Row:
+        row = self._rows[legs[0]]
+        for leg in legs[1:]:
+            row = _product(row, self._rows[leg])
+        return row
+
+    def _add_unmerged(self, legs: Legs, angle: Angle, row: _Row) -> None:
         if self._count == _WINDOW:
             self._forget()
-        rows, ops = self._rows, self.ops
-        row = rows[legs[0]]
-        for leg in legs[1:]:
-            row = _product(row, rows[leg])
-        x, z, phase, crossed = row
-        earlier = self._seen.setdefault((x, z), [])
-        if not earlier or (crossed & self._alive).bit_length() > earlier[-1][0]:
-            bit = 1 << self._count
-            earlier.append((self._count, len(ops), phase))
-            ops.append((legs, angle))
-            self._count += 1
-            self._alive |= bit
-            for leg in legs:
-                for axis in _ACROSS[leg & 3]:
-                    x, z, phase, crossed = rows[leg & ~3 | axis]
-                    rows[leg & ~3 | axis] = x, z, phase, crossed ^ bit
-            return
+            row = self._pull_back(legs)
+        rows, bit = self._rows, 1 << self._count
+        self._seen.setdefault(row[:2], []).append((self._count, len(self.ops), row[2]))
+        self.ops.append((legs, angle))
+        self._count += 1
+        self._alive |= bit
+        for leg in legs:
+            for axis in _ACROSS[leg & 3]:
+                x, z, phase, crossed = rows[leg & ~3 | axis]
+                rows[leg & ~3 | axis] = x, z, phase, crossed ^ bit
 
+    def _add_rotation(self, legs: Legs, angle: Angle, given: Legs, sign: int) -> None:
+        x, z, phase, crossed = row = self._pull_back(legs)
+        earlier = self._seen.get((x, z))
+        if not earlier or (crossed & self._alive).bit_length() > earlier[-1][0]:
+            self._add_unmerged(legs, angle, row)
+            return
+        ops = self.ops
         number, place, old_phase = earlier[-1]
         old_legs, old_angle = ops[place]
         opposite = (phase - old_phase) & 2

@@ -1,10 +1,13 @@
 """The order of the passes."""
 
 from qiskit_mbqc.compiler.blocks import resynthesize_blocks
+from qiskit_mbqc.compiler.cost import price
 from qiskit_mbqc.compiler.euler import merge_runs
 from qiskit_mbqc.compiler.gadgets import cancel_couplings
 from qiskit_mbqc.compiler.merging import merge_rotations
 from qiskit_mbqc.compiler.program import Program
+from qiskit_mbqc.compiler.resynthesis import resynthesize
+from qiskit_mbqc.model.clifford import Z
 
 
 def fewest_rotations(program: Program, *, keep_angles: bool = False) -> Program:
@@ -20,5 +23,13 @@ def fewest_rotations(program: Program, *, keep_angles: bool = False) -> Program:
 def optimize(program: Program, *, keep_angles: bool = False) -> Program:
     """Return an equal program whose pattern is small."""
     program = fewest_rotations(program, keep_angles=keep_angles)
-    rewritten = program if keep_angles else merge_runs(program, spend=True)
+    rebuilt = resynthesize(program)
+    candidates = [program] if rebuilt is program else [program, rebuilt]
+    if not keep_angles:
+        candidates = [_fewest_steps(candidate) for candidate in candidates]
+    return min(candidates, key=lambda candidate: price(candidate.ops, [Z] * len(program.wires)))
+
+
+def _fewest_steps(program: Program) -> Program:
+    rewritten = merge_runs(program, spend=True)
     return program if rewritten is program else merge_rotations(rewritten)

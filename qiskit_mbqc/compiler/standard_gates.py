@@ -55,6 +55,12 @@ def _u(builder: Builder, qubits: Sequence[int], angles: Sequence[Angle]) -> None
         builder.rotate((4 * qubits[0] + axis,), angle)
 
 
+def _r(builder: Builder, qubits: Sequence[int], angles: Sequence[Angle]) -> None:
+    theta, phi = angles
+    for axis, angle in ((Z, -phi), (X, theta), (Z, phi)):
+        builder.rotate((4 * qubits[0] + axis,), angle)
+
+
 def _swap(builder: Builder, qubits: Sequence[int], _: Sequence[Angle]) -> None:
     builder.permute(qubits, qubits[::-1])
 
@@ -100,7 +106,7 @@ RULES: dict[str, Rule] = {name: _local(clifford) for name, clifford in NAMED.ite
     "u": _u,
     "u3": _u,
     "u2": lambda builder, qubits, angles: _u(builder, qubits, (QUARTER, *angles)),
-    "r": lambda builder, qubits, a: _u(builder, qubits, (a[0], a[1] - QUARTER, QUARTER - a[1])),
+    "r": _r,
     "crx": _controlled_rotation(X),
     "cry": _controlled_rotation(Y),
     "crz": _controlled_rotation(Z),

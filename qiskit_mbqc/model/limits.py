@@ -4,6 +4,10 @@ from qiskit_mbqc.model.errors import LimitError
 
 MAX_FILE_BYTES = 2**30
 MAX_QUBITS = 100_000
+MAX_CLBITS = 5_000_000
+MAX_PARAMETERS = 2_000_000
+# Qiskit's expression code overflows its stack on much deeper ones.
+MAX_EXPRESSION_STEPS = 5_000
 MAX_GATES = 20_000_000
 MAX_NESTING = 100
 MAX_MATRIX_QUBITS = 12

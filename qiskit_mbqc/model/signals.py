@@ -1,7 +1,11 @@
 """Moving corrections and signals through a list of commands."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from operator import xor
+
+import numpy as np
 
 from qiskit_mbqc.model.clifford import X, Y, Z
 from qiskit_mbqc.model.commands import (
@@ -89,24 +93,45 @@ def split_signals(command: Measure, x: Domain, z: Domain) -> tuple[Domain, Domai
 
 def shifted(commands: Iterable[Command], outputs: Sequence[int]) -> Iterator[Command]:
     """Drop the signals that only flip an outcome, and add them wherever that outcome is used."""
-    flips: dict[int, Domain] = {}
+    deferred = list(defer_corrections(commands, outputs))
+    measured = np.array([c.node for c in deferred if isinstance(c, Measure)], dtype=object)
+    uses = Counter(node for command in deferred for node in _signals_used(command))
+    # Each old outcome as a bit set of new ones, kept only until its last use.
+    meanings: dict[int, int] = {}
+    place = 0
 
-    def expand(domain: Domain) -> Domain:
-        total = set(domain)
-        for node in domain:
-            total ^= flips[node]
-        return frozenset(total) or NO_SIGNAL
+    def expand(domain: Domain) -> int:
+        return reduce(xor, map(meanings.__getitem__, domain), 0)
 
-    for command in defer_corrections(commands, outputs):
+    def as_domain(bits: int) -> Domain:
+        if not bits:
+            return NO_SIGNAL
+        packed = np.frombuffer(bits.to_bytes(bits.bit_length() // 8 + 1, "little"), dtype=np.uint8)
+        return frozenset(measured[np.unpackbits(packed, bitorder="little").nonzero()])
+
+    for command in deferred:
         if isinstance(command, Measure):
-            adapt, flip = map(expand, split_signals(command, command.x_domain, command.z_domain))
-            flips[command.node] = flip
-            x, z = (adapt, NO_SIGNAL) if command.plane == "XY" else (NO_SIGNAL, adapt)
+            adapt, flip = split_signals(command, command.x_domain, command.z_domain)
+            if uses[command.node]:
+                meanings[command.node] = expand(flip) | 1 << place
+            place += 1
+            domain = as_domain(expand(adapt))
+            x, z = (domain, NO_SIGNAL) if command.plane == "XY" else (NO_SIGNAL, domain)
             yield Measure(command.node, command.plane, command.angle, x, z)
         elif not isinstance(command, Correction):
             yield command
-        elif domain := expand(command.domain):
+        elif domain := as_domain(expand(command.domain)):
             yield type(command)(command.node, domain)
+        for node in _signals_used(command):
+            uses[node] -= 1
+            if not uses[node]:
+                del meanings[node]
+
+
+def _signals_used(command: Command) -> Domain:
+    if isinstance(command, Measure):
+        return command.x_domain | command.z_domain
+    return command.domain if isinstance(command, Correction) else NO_SIGNAL
 
 
 def measurement_rounds(commands: Iterable[Command]) -> dict[int, int]:

@@ -1,0 +1,157 @@
+"""Each pass keeps the map, on programs whose matrices Qiskit works out."""
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Clifford, Pauli, random_clifford
+
+import qiskit_mbqc as mbqc
+from qiskit_mbqc.compiler import merging, resynthesis
+from qiskit_mbqc.compiler.blocks import resynthesize_blocks
+from qiskit_mbqc.compiler.emission import emit
+from qiskit_mbqc.compiler.euler import merge_runs
+from qiskit_mbqc.compiler.gadgets import cancel_couplings
+from qiskit_mbqc.compiler.program import Builder
+from qiskit_mbqc.model.clifford import WORDS
+from tests.oracles import GATES, assert_implements, random_gates
+
+PASSES = {
+    "cancel": cancel_couplings,
+    "merge": merging.merge_rotations,
+    "blocks": resynthesize_blocks,
+    "runs": lambda program: merge_runs(program, spend=False),
+    "runs for steps": lambda program: merge_runs(program, spend=True),
+    "walk": resynthesis.resynthesize,
+}
+
+
+def pauli(legs, size):
+    letters = ["I"] * size
+    for leg in legs:
+        letters[-1 - leg // 4] = " XZY"[leg % 4]
+    return Pauli("".join(letters)).to_matrix()
+
+
+def random_program(seed, size, length):
+    """A program that repeats a few ops, so that there is much to merge, and its matrix."""
+    rng = np.random.default_rng(seed)
+
+    def legs(count):
+        return tuple(4 * int(w) + int(rng.integers(1, 4)) for w in rng.permutation(size)[:count])
+
+    couplings = [legs(2) for _ in range(1 + seed % 4)]
+    axes = [legs(rng.choice([1, 1, 1, 2, 2, size])) for _ in range(3 + seed % 7)]
+    builder, one = Builder(size), np.eye(2**size)
+    matrix = one
+    for _ in range(length):
+        kind = rng.random()
+        if kind < 0.45:
+            first, second = couplings[rng.integers(len(couplings))]
+            builder.couple(first, second)
+            gate = one - (one - pauli([first], size)) @ (one - pauli([second], size)) / 2
+        elif kind < 0.97:
+            axis = axes[rng.integers(len(axes))]
+            angle = float(rng.integers(-4, 5) * np.pi / 4 if seed % 2 else rng.uniform(-4, 4))
+            builder.rotate(axis, angle)
+            gate = np.cos(angle / 2) * one - 1j * np.sin(angle / 2) * pauli(axis, size)
+        else:
+            clifford, gate = int(rng.integers(24)), np.eye(2)
+            builder.local(0, clifford)
+            for name in WORDS[clifford]:
+                gate = GATES[name].to_matrix() @ gate
+            gate = np.kron(np.eye(2 ** (size - 1)), gate)
+        matrix = gate @ matrix
+    return builder.finish(), matrix
+
+
+@pytest.mark.parametrize("name", PASSES)
+def test_a_pass_keeps_the_map_alone_twice_and_after_any_other(name):
+    changed = 0
+    for seed in range(72):
+        program, matrix = random_program(seed, 2 + seed % 5, 12 + seed // 2)
+        rewritten = PASSES[name](program)
+        changed += rewritten.ops != program.ops
+        assert_implements(emit(rewritten), matrix, limit=1)
+        other = list(PASSES.values())[seed // 5 % len(PASSES)]
+        assert_implements(emit(other(rewritten)), matrix, limit=1)
+    assert changed >= 10
+
+
+def test_the_bounds_that_keep_the_cost_linear_keep_the_map(monkeypatch):
+    monkeypatch.setattr(merging, "_WINDOW", 7)
+    monkeypatch.setattr(resynthesis, "_MOST_ROTATIONS", 9)
+    monkeypatch.setattr(resynthesis, "_LOOKS_PER_OP", 2)
+    monkeypatch.setattr(resynthesis, "_SLICE_WIRES", 4)
+    for seed in range(30):
+        circuit = random_gates(5, 120, seed, ["h", "s", "t", "cx", "cy", "swap", "sx"])
+        assert_implements(mbqc.to_pattern(circuit), circuit, limit=1)
+
+
+@pytest.mark.parametrize("size", range(1, 8))
+def test_a_clifford_takes_at_most_three_nodes_a_qubit(size):
+    for seed in range(12):
+        clifford = random_clifford(size, seed=seed)
+        pattern = mbqc.to_pattern(clifford)
+        assert pattern.num_nodes <= 3 * size
+        assert_implements(pattern, clifford.to_circuit(), limit=1)
+
+
+def test_a_wide_clifford_is_right():
+    circuit = random_gates(40, 3000, 1, ["h", "s", "cx", "cz", "swap"])
+    pattern = mbqc.to_pattern(circuit)
+    assert pattern.num_nodes <= 120
+    assert mbqc.verify(pattern, Clifford(circuit))
+
+
+def size_of(*gates, qubits=1):
+    circuit = QuantumCircuit(qubits)
+    for name, *arguments in gates:
+        getattr(circuit, name)(*arguments)
+    pattern = mbqc.to_pattern(circuit)
+    assert_implements(pattern, circuit, limit=8)
+    return pattern.num_nodes, pattern.num_edges
+
+
+def test_eight_t_gates_are_one_node():
+    assert size_of(*[("t", 0)] * 8) == (1, 0)
+
+
+def test_a_long_run_on_one_qubit_is_four_nodes():
+    assert size_of(*[("t", 0), ("h", 0), ("ry", 0.3, 0)] * 20) == (4, 3)
+
+
+def test_a_rotation_between_two_cx_is_a_gadget():
+    assert size_of(("cx", 0, 1), ("rz", 0.3, 1), ("cx", 0, 1), qubits=2) == (3, 2)
+
+
+def test_rotations_merge_across_cliffords():
+    there = [("h", 0), ("cx", 0, 1), ("cy", 2, 0), ("swap", 0, 2)]
+    gates = [("rx", 0.4, 2), *there[::-1], *there, ("rx", -0.4, 2)]
+    assert size_of(*gates, qubits=3) == (3, 0)
+
+
+def test_a_long_two_qubit_block_reaches_the_parameter_count():
+    circuit = random_gates(2, 200, 3, ["u", "cx", "rzz"])
+    assert mbqc.to_pattern(circuit).num_nodes == 17
+
+
+@pytest.mark.parametrize("angle", [1e-6, 1e-10, np.pi / 2 + 1e-10])
+def test_a_tiny_rotation_survives(angle):
+    circuit = QuantumCircuit(1)
+    circuit.rz(angle, 0)
+    assert_implements(mbqc.to_pattern(circuit), circuit, atol=1e-14)
+
+
+def test_many_angles_too_small_to_see_do_not_add_up_to_an_error():
+    circuit = QuantumCircuit(1)
+    for _ in range(10_000):
+        circuit.rz(9e-13, 0)
+    assert_implements(mbqc.to_pattern(circuit), np.diag([1, np.exp(9e-9j)]), atol=1e-10)
+
+
+def test_a_huge_angle_is_reduced_exactly():
+    circuit = QuantumCircuit(2)
+    circuit.rx(1e15, 0)
+    circuit.cp(-3e12, 0, 1)
+    circuit.r(0.4, 1e13, 1)
+    assert_implements(mbqc.to_pattern(circuit), circuit)
