@@ -60,7 +60,7 @@ class Slots:
         return self.diagonal(table)
 
     def rearrangements(self, diagonal: Matrix) -> Iterator[Matrix]:
-        """Yield each other diagonal that permutes the slots of each coefficient among themselves."""
+        """Yield every other diagonal that permutes the slots within each coefficient."""
         table = self.table(diagonal).copy()
         # An odometer whose wheels are made on first use, since there may be millions.
         wheels: list[_Wheel] = []

@@ -1,0 +1,92 @@
+"""The smallest geometry with a causal flow that gives a matrix, among those that can be listed."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from qiskit_mbqc.model.clifford import Matrix
+from qiskit_mbqc.phase_map.arrays import CLOSE, Integers, Reals, count_qubits, tidy_angle
+from qiskit_mbqc.phase_map.effort import Effort
+from qiskit_mbqc.phase_map.fitting import distances, fit_angles, nearest_unitary
+from qiskit_mbqc.phase_map.geometries import MOST_STEPS, Sieve, before_ending, endings
+from qiskit_mbqc.phase_map.ladders import Ladder
+
+_STARTS_PER_STEP = 8
+_MOST_TRIALS = 4096
+_BATCH = 128
+_GRID = 24
+_MOST_GRID_POINTS = 20_000
+
+
+def smallest_ladder(matrix: Matrix, most_steps: int, effort: Effort) -> Ladder | None:
+    """Try the geometries that the sieve leaves, by increasing number of measured nodes."""
+    qubits = count_qubits(matrix)
+    if qubits not in MOST_STEPS:
+        return None
+    matrix = nearest_unitary(matrix)
+    sieve = Sieve(matrix)
+    for count in range(min(most_steps, MOST_STEPS[qubits]) + 1):
+        if ladder := _solve(matrix, *sieve.survivors(count), effort):
+            return ladder
+    return None
+
+
+def none_within(matrix: Matrix, most_steps: int) -> bool:
+    """Say whether every geometry with a causal flow and so few measured nodes is ruled out."""
+    if most_steps > MOST_STEPS.get(count_qubits(matrix), -1):
+        return False
+    sieve = Sieve(matrix)
+    return all(_all_far(matrix, *sieve.survivors(count)) for count in range(most_steps + 1))
+
+
+def _all_far(matrix: Matrix, steps: Integers, places: Integers) -> bool:
+    """Show on a grid of angles, if a small one will do, that no geometry comes near a matrix."""
+    count = steps.shape[1]
+    if not len(steps) or len(steps) * _GRID**count > _MOST_GRID_POINTS:
+        return not len(steps)
+    grid = np.array(list(product(range(_GRID), repeat=count))) * (math.tau / _GRID)
+    # Turning one angle by δ moves the matrix by at most δ/2, up to phase.
+    slack = count * math.pi / _GRID / 2 + 1e-7
+    for sequence, place in zip(steps, places.tolist(), strict=True):
+        target = before_ending(matrix, endings(count_qubits(matrix))[place])
+        problems = np.tile(sequence, (len(grid), 1, 1)), np.tile(target, (len(grid), 1, 1))
+        if distances(*problems, grid).min() <= slack:
+            return False
+    return True
+
+
+def _solve(matrix: Matrix, steps: Integers, places: Integers, effort: Effort) -> Ladder | None:
+    qubits, count = count_qubits(matrix), steps.shape[1]
+    choices = endings(qubits)
+    targets = {k: before_ending(matrix, choices[k]) for k in set(places.tolist())}
+    schedule = _schedule(len(steps), max(_STARTS_PER_STEP * count, 1))
+    for start in range(0, len(schedule), _BATCH):
+        batch = schedule[start : start + _BATCH]
+        batch = batch[: effort.spend(len(batch), f"geometries with {qubits + count} nodes")]
+        if not len(batch):
+            break
+        problems = steps[batch], np.array([targets[k] for k in places[batch].tolist()])
+        angles = effort.rng.uniform(-math.pi, math.pi, (len(batch), count))
+        if found := fit_angles(*problems, angles, rounds=80, least_gain=0.05):
+            k, solution = found
+            tidy = _tidied(problems[0][k : k + 1], problems[1][k : k + 1], solution)
+            sequence = [(wire, partners) for wire, partners in problems[0][k].tolist()]
+            return Ladder(sequence, tidy, *choices[places[batch[k]]])
+    return None
+
+
+def _schedule(geometries: int, starts: int) -> Integers:
+    """List a geometry for each trial: start s of the g-th comes in order of (g + 1)(s + 1)."""
+    ranks = np.outer(np.arange(min(geometries, _MOST_TRIALS)) + 1, np.arange(starts) + 1)
+    return np.argsort(ranks, axis=None, kind="stable")[:_MOST_TRIALS] // starts
+
+
+def _tidied(steps: Integers, targets: Matrix, angles: Reals) -> list[float]:
+    """Round angles to multiples of π/4 where the fit allows, which makes Pauli nodes exact."""
+    allowed = min(2 * distances(steps, targets, angles[None])[0] + 1e-11, CLOSE)
+    for tolerance in (1e-4, 1e-9):
+        tidy = [tidy_angle(angle, tolerance) for angle in angles.tolist()]
+        if distances(steps, targets, np.array([tidy]))[0] <= allowed:
+            return tidy
+    return [tidy_angle(angle, 0) for angle in angles.tolist()]

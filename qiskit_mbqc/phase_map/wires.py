@@ -1,0 +1,125 @@
+"""Building a graph with a causal flow from one-qubit gates and CZs on wires."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from qiskit_mbqc.phase_map.arrays import tidy_angle
+
+#: A one-qubit unitary, row by row. Plain numbers are several times quicker here than arrays.
+Gate: TypeAlias = tuple[complex, complex, complex, complex]
+
+_ROUNDING = 1e-13
+_ROOT = math.sqrt(0.5)
+IDENTITY: Gate = (1, 0, 0, 1)
+HADAMARD: Gate = (_ROOT, _ROOT, _ROOT, -_ROOT)
+_Z: Gate = (1, 0, 0, -1)
+
+
+def j_gate(angle: float) -> Gate:
+    """Return J(α) = H · diag(1, e^{−iα}), which measuring a node at α applies to its successor."""
+    turned = cmath.rect(_ROOT, -angle)
+    return _ROOT, turned, _ROOT, -turned
+
+
+def j_angles(gate: Gate) -> list[float]:
+    """Return the angles of the fewest J gates, at most three, that make a gate up to phase."""
+    if abs(gate[1]) <= _ROUNDING and abs(gate[0] - gate[3]) <= _ROUNDING:
+        return []
+    rest = _times(HADAMARD, gate)
+    angles = [] if abs(rest[1]) <= _ROUNDING else _to_diagonal(rest)
+    a, _, _, d = _without(rest, angles)
+    return [*angles, tidy_angle(cmath.phase(a / d), _ROUNDING)]
+
+
+class Wires:
+    """A graph under construction. One-qubit gates wait on a wire until a CZ needs nodes for them."""
+
+    def __init__(self, count: int) -> None:
+        self.edges: set[tuple[int, int]] = set()
+        self.angles: dict[int, float] = {}
+        self._heads = list(range(count))
+        self._waiting = [IDENTITY] * count
+        self._size = count
+
+    def apply(self, wire: int, gate: Gate) -> None:
+        """Apply a one-qubit gate."""
+        self._waiting[wire] = _times(gate, self._waiting[wire])
+
+    def entangle(self, first: int, second: int) -> None:
+        """Apply CZ."""
+        flipped = [self._align(first), self._align(second)]
+        low, high = sorted((self._heads[first], self._heads[second]))
+        self.edges ^= {(low, high)}
+        # A waiting X passes through the CZ and leaves a Z on the other wire.
+        for other, flip in zip((second, first), flipped, strict=True):
+            if flip:
+                self.apply(other, _Z)
+
+    def rotate(self, wires: Sequence[int], angle: float) -> None:
+        """Apply exp(−iα Z⊗…⊗Z / 2), on the earliest of the wires where it adds fewest nodes."""
+        host = min(wires, key=self._hosting_cost)
+        others = [wire for wire in wires if wire != host]
+        cosine, sine = math.cos(angle / 2), -1j * math.sin(angle / 2)
+        for gate in (HADAMARD, (cosine, sine, sine, cosine)):
+            self.apply(host, gate)
+            for other in others:
+                self.entangle(host, other)
+        self.apply(host, HADAMARD)
+
+    def finish(self, wire: int) -> int:
+        """Turn the waiting gate into nodes, and return the output."""
+        self._advance(wire, j_angles(self._waiting[wire]))
+        return self._heads[wire]
+
+    def _hosting_cost(self, wire: int) -> int:
+        gate = self._waiting[wire]
+        return len(_to_axis(_times(HADAMARD, gate))) - len(_to_axis(gate))
+
+    def _align(self, wire: int) -> bool:
+        """Add nodes until the waiting gate keeps the Z axis, and say whether it reverses it."""
+        angles = _to_axis(self._waiting[wire])
+        a, b, c, d = _without(self._waiting[wire], angles)
+        self._advance(wire, angles)
+        flipped = abs(b) > abs(a)
+        self._waiting[wire] = (0, 1, _unit(c / b), 0) if flipped else (1, 0, 0, _unit(d / a))
+        return flipped
+
+    def _advance(self, wire: int, angles: list[float]) -> None:
+        for angle in angles:
+            self.angles[self._heads[wire]] = angle
+            self.edges.add((self._heads[wire], self._size))
+            self._heads[wire] = self._size
+            self._size += 1
+
+
+def _to_axis(gate: Gate) -> list[float]:
+    return [] if min(abs(gate[0]), abs(gate[1])) <= _ROUNDING else _to_diagonal(gate)
+
+
+def _to_diagonal(gate: Gate) -> list[float]:
+    """Return the angles of one or two J gates after which only a diagonal is left to apply."""
+    a, b, _, _ = gate
+    turn = cmath.phase(a * b.conjugate()) if abs(a) > _ROUNDING else -math.pi / 2
+    if abs(abs(a) - abs(b)) <= _ROUNDING:
+        return [tidy_angle(turn, _ROUNDING)]
+    angles = turn + math.pi / 2, 2 * math.atan2(abs(b), abs(a))
+    return [tidy_angle(angle, _ROUNDING) for angle in angles]
+
+
+def _without(gate: Gate, angles: list[float]) -> Gate:
+    for angle in angles:
+        turned = cmath.rect(_ROOT, angle)
+        gate = _times(gate, (_ROOT, _ROOT, turned, -turned))
+    return gate
+
+
+def _times(left: Gate, right: Gate) -> Gate:
+    a, b, c, d = left
+    e, f, g, h = right
+    return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
+
+
+def _unit(value: complex) -> complex:
+    return value / abs(value)
