@@ -1,0 +1,76 @@
+"""The bodies of control flow, which stay as gates because a device cannot measure in a branch."""
+
+from collections.abc import Iterator
+
+from qiskit.circuit import CircuitInstruction, Gate, Instruction, QuantumCircuit
+
+from qiskit_mbqc.compiler.expansion import definition, estimated_size
+from qiskit_mbqc.model.angles import checked_angle
+from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.limits import MAX_GATES, MAX_NESTING, check_limit
+
+# What Aer runs as it is and Qiskit's routing accepts.
+_PLAIN = {
+    *("id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg", "t", "tdg", "p", "rx", "ry", "rz", "u"),
+    *("cx", "cy", "cz", "cp", "ecr", "rzz", "swap"),
+}
+_NOT_UNITARY = {"reset", "delay", "break_loop", "continue_loop"}
+_CHANNELS = {"kraus", "quantum_channel", "superop"}
+
+
+def stays(instruction: CircuitInstruction) -> bool:
+    """Whether an instruction is neither a gate nor made of other instructions."""
+    if instruction.is_control_flow() or instruction.is_directive():
+        return True
+    operation = instruction.operation
+    if isinstance(operation, Gate) or not isinstance(operation, Instruction):
+        return False
+    if instruction.name in _CHANNELS:
+        return True
+    known = instruction.name in _NOT_UNITARY or bool(instruction.clbits)
+    return known and definition(operation) is None
+
+
+def opened(instruction: CircuitInstruction) -> list[CircuitInstruction]:
+    """Return the definition of an instruction, on its qubits and clbits."""
+    body = definition(instruction.operation)
+    if body is None:
+        raise MBQCError(f"The gate {instruction.name!r} is opaque: it has no definition.")
+    size = estimated_size(body, {}, 1)
+    check_limit("The number of gates once definitions are expanded", size, MAX_GATES)
+    circuit = QuantumCircuit(list(instruction.qubits), list(instruction.clbits))
+    # Composing also renames the bits that conditions in the definition read.
+    circuit.compose(body, inplace=True, copy=False)
+    return list(circuit.data)
+
+
+def with_plain_bodies(instruction: CircuitInstruction, depth: int = 0) -> CircuitInstruction:
+    """Copy an instruction, with any bodies written in standard gates on one or two qubits."""
+    if not instruction.is_control_flow():
+        return instruction
+    operation = instruction.operation
+    if not getattr(operation, "blocks", ()):
+        return instruction
+    blocks = [block.copy_empty_like() for block in operation.blocks]
+    for block, original in zip(blocks, operation.blocks, strict=True):
+        for inner in original.data:
+            for plain in _plain(inner, depth + 1):
+                block._append(plain)
+    return instruction.replace(operation=operation.replace_blocks(blocks))
+
+
+def _plain(instruction: CircuitInstruction, depth: int) -> Iterator[CircuitInstruction]:
+    check_limit("The nesting of control flow and definitions", depth, MAX_NESTING)
+    if instruction.is_standard_gate():
+        try:
+            for angle in instruction.params:
+                checked_angle(angle)
+        except MBQCError as error:
+            raise MBQCError(f"The {instruction.name!r} inside it is wrong. {error}") from None
+    if instruction.is_standard_gate() and instruction.name in _PLAIN:
+        yield instruction
+    elif stays(instruction):
+        yield with_plain_bodies(instruction, depth)
+    else:
+        for inner in opened(instruction):
+            yield from _plain(inner, depth + 1)

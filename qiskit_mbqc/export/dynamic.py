@@ -1,0 +1,92 @@
+"""Sources to dynamic circuits."""
+
+from collections.abc import Sequence
+
+from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.transpiler import Layout, Target, TranspileLayout, generate_preset_pass_manager
+
+from qiskit_mbqc.export.exporting import Export, export
+from qiskit_mbqc.export.options import checked_options
+
+
+def to_dynamic_circuit(
+    source: object,
+    *,
+    objective: str = "width",
+    target: object = None,
+    initial_layout: Sequence[int] | None = None,
+    max_parity: int | None = None,
+    measure_2: bool = False,
+) -> QuantumCircuit:
+    """Return a circuit that runs the source by mid-circuit measurement and feed-forward.
+
+    A `Pattern` is exported as it is. In a circuit, measurements, resets, delays and control flow
+    stay, bodies included, and the unitary stretches between them become patterns.
+
+    Logical qubit k enters and leaves on qubit k, whatever its state, except that its last
+    measurement may read it elsewhere. Spare qubits follow; they start in |0⟩ and end unentangled.
+    The outcomes of the patterns go in a last register, `mbqc`, numbered if that name is taken.
+
+    With a `target` (or a backend) that has a coupling map, the result is ready for that device,
+    and its `layout` says where the qubits start and end. `initial_layout` lists a device qubit
+    for each logical one.
+
+    A condition reads at most `max_parity` bits: by default 32, or any number for `"depth"` without
+    a device. `measure_2` measures the pattern's nodes with IBM's shorter instruction of that name,
+    which Aer cannot run.
+
+    >>> circuit = QuantumCircuit(1)
+    >>> _ = circuit.t(0)
+    >>> dynamic = to_dynamic_circuit(circuit)
+    >>> dynamic.num_qubits, [register.name for register in dynamic.cregs]
+    (2, ['mbqc'])
+    """
+    options = checked_options(objective, target, max_parity, measure_2)
+    result = export(source, options, pinned=initial_layout)
+    if result.cells is not None:
+        return _on_device(result, options.target)
+    if isinstance(source, QuantumCircuit) and source.layout is not None:
+        result.circuit._layout = _carried(source.layout, result)
+    return result.circuit
+
+
+def outcome_register(dynamic: QuantumCircuit, source: object) -> ClassicalRegister | None:
+    """Return the register of `to_dynamic_circuit(source)` that holds the pattern's outcomes.
+
+    This is for `run`, and is not public. The register comes after all the source's own clbits and
+    registers. It is named `mbqc` unless that name is taken, and is absent if no node is measured.
+    """
+    last = dynamic.cregs[-1] if dynamic.cregs else None
+    own = source.cregs if isinstance(source, QuantumCircuit) else ()
+    return last if last is not None and last.name.startswith("mbqc") and last not in own else None
+
+
+def _on_device(result: Export, target: Target) -> QuantumCircuit:
+    """Let Qiskit embed and translate a placed circuit, and route any bodies of control flow."""
+    manager = generate_preset_pass_manager(
+        1, target=target, initial_layout=result.cells, seed_transpiler=0
+    )
+    circuit = manager.run(result.circuit)
+    layout = circuit.layout
+    starts = layout.initial_index_layout()
+    routed = layout.final_index_layout(filter_ancillas=False)
+    ends = [routed[k] for k in result.permutation] + routed[len(result.permutation) :]
+    final = Layout({circuit.qubits[start]: end for start, end in zip(starts, ends, strict=True)})
+    circuit._layout = TranspileLayout(
+        layout.initial_layout, layout.input_qubit_mapping, final, result.num_logical, circuit.qubits
+    )
+    return circuit
+
+
+def _carried(layout: TranspileLayout, result: Export) -> TranspileLayout:
+    """Extend the layout of a source that was transpiled; the spares count as more ancillas."""
+    qubits, routed = list(result.circuit.qubits), layout.routing_permutation()
+    initial, inputs = layout.initial_layout.copy(), dict(layout.input_qubit_mapping)
+    spares = QuantumRegister(len(qubits) - len(routed), f"spare_from_{len(routed)}")
+    initial.add_register(spares)
+    for index, spare in enumerate(spares, len(routed)):
+        inputs[spare] = index
+        routed.append(index)
+    final = Layout({q: result.permutation[end] for q, end in zip(qubits, routed, strict=True)})
+    count = len(layout.final_index_layout())
+    return TranspileLayout(initial, inputs, final, count, qubits)

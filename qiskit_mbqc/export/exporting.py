@@ -1,0 +1,125 @@
+"""Choosing how a source is scheduled. `to_dynamic_circuit` and the transpiler both start here."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Integral
+
+from qiskit.circuit import ClassicalRegister, QuantumCircuit
+from qiskit.transpiler import Target
+
+from qiskit_mbqc.compiler.circuits import paused_collector
+from qiskit_mbqc.export.device import check_dynamic, check_width
+from qiskit_mbqc.export.fitting import fit
+from qiskit_mbqc.export.hardware import broadcast_overrun
+from qiskit_mbqc.export.options import Options, is_simulator
+from qiskit_mbqc.export.program import Program, read_program
+from qiskit_mbqc.export.schedule import Schedule
+from qiskit_mbqc.export.tasks import make_agenda
+from qiskit_mbqc.export.teleporting import teleport
+from qiskit_mbqc.export.wiring import wire_up
+from qiskit_mbqc.model.errors import MBQCError
+
+# A routed "depth" pattern is seldom shallower than this, so a teleported circuit that is stands.
+_SHALLOW = 24
+
+_Scheduled = tuple[Schedule, ClassicalRegister]
+
+
+@dataclass(frozen=True, slots=True)
+class Export:
+    """A dynamic circuit whose first qubits are the source's, and what a layout must record."""
+
+    circuit: QuantumCircuit
+    num_logical: int
+    #: What starts on qubit k ends on qubit `permutation[k]`. Only logical qubits mean anything.
+    permutation: list[int]
+    #: The device qubit for each qubit of the circuit, if it was placed.
+    cells: list[int] | None
+
+
+def export(
+    source: object, options: Options, *, pinned: Sequence[int] | None = None, place: bool = True
+) -> Export:
+    """Export a source, placed on the target if `place` is set and the target has a coupling map."""
+    target = options.target
+    if target is not None:
+        check_dynamic(target)
+    with paused_collector():
+        program = read_program(source, options.objective)
+        if target is not None:
+            check_width(program.source.num_qubits, target, "width")
+        placed = place and target is not None and target.build_coupling_map() is not None
+        if pinned is not None:
+            pinned = _checked_layout(pinned, program.source.num_qubits, target if placed else None)
+        schedule, outcomes = (
+            _placed(program, options, pinned) if placed else _wired(program, options)
+        )
+        wires = schedule.wires() if placed else list(range(schedule.num_wires))
+        circuit = program.circuit(schedule, outcomes, wires)
+    is_device = target is not None and target.num_qubits and not is_simulator(target)
+    if is_device and (overrun := broadcast_overrun(circuit)):
+        warnings.warn(overrun, stacklevel=3)
+    permutation = _permutation(schedule.ends, wires)
+    return Export(circuit, len(schedule.starts), permutation, wires if placed else None)
+
+
+def _wired(program: Program, options: Options) -> _Scheduled:
+    stages, outcomes = program.compiled(options)
+    schedule = wire_up(stages, program.num_inputs, program.source.num_qubits)
+    if options.target is not None:
+        check_width(schedule.num_wires, options.target, options.objective)
+    return schedule, outcomes
+
+
+def _routed(program: Program, options: Options, pinned: Sequence[int] | None) -> _Scheduled:
+    stages, outcomes = program.compiled(options)
+    sizes = program.num_inputs, program.source.num_qubits
+    agenda = make_agenda(stages, *sizes)
+    check_width(agenda.width, options.target, options.objective)
+    return fit(agenda, options.target, *sizes, pinned), outcomes
+
+
+def _placed(program: Program, options: Options, pinned: Sequence[int] | None) -> _Scheduled:
+    if options.objective != "depth":
+        return _routed(program, options, pinned)
+    target = options.target
+    if pinned is None and _is_complete(target):
+        with suppress(MBQCError):
+            return _wired(program, options)
+    if program.pattern is not None:
+        return _routed(program, options, pinned)
+    choices = [teleport(program, options, target, pinned)]
+    if choices[0][0].two_qubit_depth() > _SHALLOW:
+        # The pattern's depth does not grow with the circuit's, but it may not fit the device.
+        with suppress(MBQCError):
+            choices.append(_routed(program, options, pinned))
+    return min(choices, key=lambda choice: choice[0].two_qubit_depth())
+
+
+def _is_complete(target: Target) -> bool:
+    pairs = {frozenset(edge) for edge in target.build_coupling_map().get_edges()}
+    return bool(2 * len(pairs) == target.num_qubits * (target.num_qubits - 1))
+
+
+def _checked_layout(layout: object, size: int, target: Target | None) -> list[int]:
+    if target is None:
+        raise MBQCError("initial_layout needs a target that has a coupling map.")
+    cells = list(layout) if isinstance(layout, Iterable) else []
+    valid = {cell for cell in cells if isinstance(cell, Integral) and 0 <= cell < target.num_qubits}
+    if not len(cells) == len(valid) == size:
+        raise MBQCError(
+            f"initial_layout must list a different qubit of the device, from 0 to "
+            f"{target.num_qubits - 1}, for each of the source's {size}; it is {layout!r}."
+        )
+    return [int(cell) for cell in cells]
+
+
+def _permutation(ends: Sequence[int], wires: Sequence[int]) -> list[int]:
+    """Complete the moves of the logical qubits, leaving as many spares as possible in place."""
+    index = {wire: k for k, wire in enumerate(wires)}
+    moved = [index[wire] for wire in ends]
+    taken = set(moved)
+    vacated = (k for k in range(len(ends)) if k not in taken)
+    return moved + [next(vacated) if k in taken else k for k in range(len(ends), len(wires))]

@@ -1,0 +1,128 @@
+"""Measurements and corrections as one-qubit instructions, conditional on parities of outcomes."""
+
+from collections.abc import Iterable, Sequence
+from enum import Enum, auto
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from qiskit.circuit import Clbit, IfElseOp, QuantumCircuit, Qubit
+from qiskit.circuit.classical import expr, types
+from qiskit.circuit.library import RXGate, RYGate, RZGate, get_standard_gate_name_mapping
+
+from qiskit_mbqc.export.options import Options
+from qiskit_mbqc.model.angles import Angle
+from qiskit_mbqc.model.clifford import INVERSE, PULL_BACK, WORDS, X, Y, Z
+from qiskit_mbqc.model.measurement import Plane, pauli_axis
+
+#: An operation on one qubit, with the clbits that it writes.
+Local: TypeAlias = tuple[Any, tuple[Clbit, ...]]
+#: Positions in the outcome register, standing for the XOR of the bits there.
+Parity: TypeAlias = frozenset[int]
+EVEN: Parity = frozenset()
+
+GATES = get_standard_gate_name_mapping()
+CLIFFORDS: tuple[list[Local], ...] = tuple([(GATES[name], ()) for name in word] for word in WORDS)
+
+#: For each axis and sign, the shortest Clifford that carries it to +Z.
+ONTO_Z = {PULL_BACK[index][Z]: index for index in reversed(range(len(WORDS)))}
+_BOOL = types.Bool()
+
+
+class Fate(Enum):
+    """What the program does next to a qubit that a pattern has produced."""
+
+    USED = auto()
+    RESET = auto()
+    MEASURED = auto()
+    #: Measured and never used again, so that it may be read wherever it is.
+    READ_OUT = auto()
+
+
+class FeedForward:
+    """Hands out the bits of the outcome register in order, and writes what depends on them."""
+
+    def __init__(self, options: Options, clbits: Iterable[Clbit]) -> None:
+        self._clbits = list(clbits)
+        self._measure = options.measure
+        self._longest = options.max_parity
+        # Applying a flip makes a measurement wait for others, which "depth" cannot afford.
+        self._restart = None if options.objective == "depth" else options.max_parity
+        self._bodies = {axis: _body(name) for axis, name in ((X, "x"), (Y, "y"), (Z, "z"))}
+        self._variables: list[expr.Var] = []
+        self._full_condition = lru_cache(maxsize=1024)(self._condition)
+
+    def measurement(
+        self, plane: Plane, angle: Angle, adapt: Parity, flip: Parity
+    ) -> tuple[list[Local], Parity]:
+        """Measure a qubit; `adapt` negates the angle and `flip` the outcome.
+
+        Returns the instructions and the parity that equals the outcome. The flip is folded into
+        that parity, and applied as a gate only when it has grown too long.
+        """
+        if pauli := pauli_axis(plane, angle):
+            steps = CLIFFORDS[ONTO_Z[pauli]].copy()
+        else:
+            steps = self.conditionals(X if plane == "XY" else Z, adapt) + _rotation(plane, angle)
+        if self._restart is not None and len(flip) >= self._restart:
+            steps += self.conditionals(X, flip)
+            flip = EVEN
+        index = len(self._variables)
+        self._variables.append(expr.Var(self._clbits[index], _BOOL))
+        steps.append((self._measure, (self._clbits[index],)))
+        return steps, flip | {index}
+
+    def ending(self, x: Parity, z: Parity, clifford: int, fate: Fate) -> list[Local]:
+        """Apply a dependent X and Z and then a Clifford, less what the qubit's fate would hide."""
+        if fate is Fate.RESET:
+            return []
+        x, z = pushed_through(clifford, x, z)
+        if fate is not Fate.USED:
+            z = EVEN
+        if x == z:
+            return CLIFFORDS[clifford] + self.conditionals(Y, x)
+        return CLIFFORDS[clifford] + self.conditionals(X, x) + self.conditionals(Z, z)
+
+    def conditionals(self, axis: int, parity: Parity) -> list[Local]:
+        """Apply a Pauli if a parity is odd: one conditional for each piece of allowed length."""
+        if not parity:
+            return []
+        bits, body = tuple(sorted(parity)), self._bodies[axis]
+        size = self._longest or len(bits)
+        pieces = [bits[start : start + size] for start in range(0, len(bits), size)]
+        # Long parities tend to share their first pieces.
+        conditions = [*map(self._full_condition, pieces[:-1]), self._condition(pieces[-1])]
+        return [(IfElseOp(condition, body), ()) for condition in conditions]
+
+    def _condition(self, bits: Sequence[int]) -> Any:
+        if len(bits) == 1:
+            return self._clbits[bits[0]], True
+        # A balanced tree, since QPY cannot read back a deep one.
+        terms = [self._variables[bit] for bit in bits]
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            odd = terms[-1:] if len(terms) & 1 else []
+            terms = [expr.Binary(expr.Binary.Op.BIT_XOR, a, b, _BOOL) for a, b in pairs] + odd
+        return terms[0]
+
+
+def pushed_through(clifford: int, x: Parity, z: Parity) -> tuple[Parity, Parity]:
+    """Move a dependent X and Z from before a Clifford to after it."""
+    action = PULL_BACK[INVERSE[clifford]]
+    from_x, from_z = action[X][0], action[Z][0]
+    return (
+        (x if from_x & X else EVEN) ^ (z if from_z & X else EVEN),
+        (x if from_x & Z else EVEN) ^ (z if from_z & Z else EVEN),
+    )
+
+
+def _rotation(plane: Plane, angle: Angle) -> list[Local]:
+    """Take the state of outcome 0 to |0⟩."""
+    if plane == "XY":
+        return [(RZGate(-angle), ()), (GATES["h"], ())]
+    return [(RXGate(angle) if plane == "YZ" else RYGate(-angle), ())]
+
+
+def _body(name: str) -> QuantumCircuit:
+    body = QuantumCircuit([Qubit()], name=name)
+    body.append(GATES[name], [0])
+    return body

@@ -1,0 +1,50 @@
+"""The choices that a caller makes about an export."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+from qiskit.circuit import Instruction, Measure
+from qiskit.transpiler import Target
+
+from qiskit_mbqc.compiler.objectives import check_objective
+from qiskit_mbqc.export.hardware import MAX_OPERAND_BITS, checked_target
+from qiskit_mbqc.model.errors import MBQCError
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """Checked options. `max_parity` is None when parities are left whole."""
+
+    objective: str
+    target: Target | None
+    max_parity: int | None
+    measure: Instruction
+
+
+def checked_options(
+    objective: str, target: object, max_parity: int | None = None, measure_2: bool = False
+) -> Options:
+    """Check the keywords of `to_dynamic_circuit` and fill in their defaults."""
+    check_objective(objective)
+    device = None if target is None else checked_target(target)
+    if max_parity is None:
+        whole = objective == "depth" and (device is None or is_simulator(device))
+        max_parity = None if whole else MAX_OPERAND_BITS
+    elif isinstance(max_parity, bool) or not isinstance(max_parity, Integral) or max_parity < 1:
+        raise MBQCError(f"max_parity must be a positive integer, not {max_parity!r}.")
+    return Options(
+        objective, device, max_parity, _short_measure(device) if measure_2 else Measure()
+    )
+
+
+def is_simulator(target: Target) -> bool:
+    """Whether a target is an unconstrained simulator, whose width is only a guess at its memory."""
+    return "save_state" in target and target.build_coupling_map() is None
+
+
+def _short_measure(target: Target | None) -> Instruction:
+    if target is None:
+        return Instruction("measure_2", 1, 1, [])
+    if "measure_2" not in target:
+        raise MBQCError("The device has no 'measure_2' operation; leave measure_2 off.")
+    return target.operation_from_name("measure_2")
