@@ -1,0 +1,1 @@
+"""Checking a pattern against its source, with no code from the compiler."""

@@ -1,0 +1,179 @@
+"""How far apart two Pauli-rotation forms are."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qiskit_mbqc.model.matrices import TOLERANCE
+from qiskit_mbqc.verification.cancelling import Junction
+from qiskit_mbqc.verification.dense import (
+    apply_rotations,
+    distance_bounds,
+    on_fewest_qubits,
+    random_states,
+)
+from qiskit_mbqc.verification.pauli_sums import Propagation, on_zeros
+from qiskit_mbqc.verification.paulis import Tableau
+from qiskit_mbqc.verification.rotations import Form, Origin, Rotation, as_rotations, inverse_of
+
+#: Two Cliffords that differ are at least this far apart.
+_CLIFFORD_GAP = 0.75
+_MOST_ROUNDS = 12
+_MOST_STATE_QUBITS = 22
+_MOST_MATRIX_QUBITS = 12
+#: Budgets: matrix entries times rotations, and terms times rotations.
+DENSE_WORK = 5 * 10**9
+_SAMPLE_WORK = 5 * 10**8
+_PROPAGATION_WORK = 5 * 10**6
+_MOST_TERMS = 5000
+
+
+@dataclass(frozen=True, slots=True)
+class Distance:
+    """Bounds on the operator-norm distance of two maps, up to phase.
+
+    With parameters, `upper` holds for all values and `lower` for the sample values. `origin` is
+    where the maps fail to cancel, and `qubits` the outputs on which they differ by a Clifford.
+    """
+
+    lower: float
+    upper: float
+    origin: Origin = ()
+    qubits: tuple[int, ...] = ()
+
+    def widened(self, error: float) -> "Distance":
+        return Distance(self.lower - error, self.upper + error, self.origin, self.qubits)
+
+    @property
+    def is_zero(self) -> bool:
+        return self.upper <= TOLERANCE
+
+    @property
+    def is_positive(self) -> bool:
+        return self.lower > TOLERANCE
+
+
+def compare(first: Form, second: Form) -> Distance:
+    """Bound the distance of two forms with the same numbers of inputs and outputs."""
+    if first.inputs < first.qubits:
+        return _compare_isometries(first, second)
+    # The inputs meet in first · second†.
+    junction = Junction(inverse_of(second.rotations), first.rotations, first.qubits)
+    junction.cancel()
+    error = first.error + second.error + junction.error
+    clifford = (
+        Tableau(map(junction.clifford.pull, first.clifford.rows))
+        if junction.has_turned
+        else first.clifford
+    )
+    if not junction.before and not junction.after:
+        rows = zip(clifford.rows, second.clifford.rows, strict=True)
+        qubits = tuple({k // 2: None for k, (ours, theirs) in enumerate(rows) if ours != theirs})
+        gap = Distance(_CLIFFORD_GAP, 2.0, qubits=qubits) if qubits else Distance(0.0, 0.0)
+        return gap.widened(error)
+    stuck_at = _origin(junction.after[:1] + junction.before[-1:])
+    turns = as_rotations(second.clifford.turns_to(clifford))
+    idle = 0
+    # A product is the identity if a cyclic shift of it is, so the far ends can meet as well.
+    for _ in range(_MOST_ROUNDS):
+        size = len(junction.before) + len(junction.after)
+        junction = Junction(junction.after, turns + junction.before, first.qubits)
+        junction.cancel()
+        error += junction.error
+        turns = _turns(junction)
+        left = len(junction.before) + len(junction.after)
+        idle = idle + 1 if left >= size else 0
+        if not left or idle == 2:
+            break
+    rest = junction.before + junction.after
+    lower, upper = _from_identity(rest, turns, first.qubits)
+    # Few rotations pin the fault down; among many, it is where the first one failed to cancel.
+    origin = _origin(rest) if len(rest) <= 8 else ()
+    return Distance(lower, upper, origin or stuck_at).widened(error)
+
+
+def _compare_isometries(first: Form, second: Form) -> Distance:
+    """Only the outputs can meet, in second† · first, since some inputs are fixed to |0⟩."""
+    turns = as_rotations(second.clifford.turns_to(first.clifford))
+    junction = Junction(first.rotations, turns + inverse_of(second.rotations), first.qubits)
+    junction.cancel()
+    rest = junction.before + junction.after + _turns(junction)
+    lower, upper = _by_propagation(rest, first.inputs, first.qubits)
+    error = first.error + second.error + junction.error
+    if not _is_decided(lower, upper):
+        lower, upper = _by_matrices(rest, first.inputs, first.qubits)
+    upper = math.inf if any(rotation.symbol for rotation in rest) else upper
+    return Distance(lower, upper, _origin(junction.before[-1:] + junction.after[:1])).widened(error)
+
+
+def _turns(junction: Junction) -> list[Rotation]:
+    identity = Tableau.identity(len(junction.clifford.rows) // 2)
+    return as_rotations(identity.turns_to(junction.clifford))
+
+
+def _origin(rotations: Sequence[Rotation]) -> Origin:
+    return tuple(place for rotation in rotations for place in rotation.origin)
+
+
+def _is_decided(lower: float, upper: float) -> bool:
+    return lower > 2 * TOLERANCE or upper < TOLERANCE / 10
+
+
+def _from_identity(rest: list[Rotation], turns: list[Rotation], qubits: int) -> tuple[float, float]:
+    """Bound the distance from the identity of what did not cancel, followed by a Clifford."""
+    if not rest:
+        return (_CLIFFORD_GAP, 2.0) if turns else (0.0, 0.0)
+    symbolic = any(rotation.symbol for rotation in rest)
+    lower, upper = 0.0, sum(abs(rotation.angle) for rotation in rest + turns) / 2
+    if symbolic or not _is_decided(lower, upper):
+        lower, bound = _by_propagation(rest + turns, qubits, qubits)
+        upper = min(upper, bound)
+    if not _is_decided(lower, upper) and (
+        few := on_fewest_qubits(rest + turns, _MOST_STATE_QUBITS)
+    ):
+        least, bound = _by_matrices(few[0], few[1], few[1])
+        lower, upper = max(lower, least), min(upper, bound)
+    return lower, math.inf if symbolic else upper
+
+
+def _by_propagation(rotations: list[Rotation], inputs: int, qubits: int) -> tuple[float, float]:
+    """The identity is the only map that keeps every X and Z."""
+    on_x = on_z = 0
+    for rotation in rotations:
+        on_x, on_z = on_x | rotation.x, on_z | rotation.z
+    axes = [(0, 1 << k) for k in range(qubits) if on_x >> k & 1]
+    axes += [(1 << k, 0) for k in range(inputs) if on_z >> k & 1]
+    zeros = (1 << qubits) - (1 << inputs)
+    propagation = Propagation(rotations, work=_PROPAGATION_WORK, terms=_MOST_TERMS)
+    lower = upper = 0.0
+    for x, z in axes:
+        if (image := propagation.pull((x, z))) is None:
+            upper = math.inf
+            continue
+        image[x, z] = image.get((x, z), 0.0) - 1
+        sizes = [abs(value) for value in on_zeros(image, zeros).values()]
+        lower = max(lower, (math.hypot(*sizes) - propagation.error) / 2)
+        upper += sum(sizes)
+        if lower > 2 * TOLERANCE and not zeros:
+            return lower, math.inf
+    return lower, upper + propagation.error
+
+
+def _by_matrices(rotations: list[Rotation], inputs: int, qubits: int) -> tuple[float, float]:
+    """One generic state can refute, and the whole matrix can prove."""
+    if (
+        qubits > _MOST_STATE_QUBITS
+        or len(rotations) << qubits > _SAMPLE_WORK
+        or any(math.isnan(rotation.sampled()) for rotation in rotations)
+    ):
+        return 0.0, math.inf
+    state = np.zeros((2**qubits, 1), dtype=complex)
+    state[: 2**inputs] = random_states(inputs, 1)
+    lower, _ = distance_bounds(apply_rotations(rotations, state), state)
+    too_large = inputs + qubits > 2 * _MOST_MATRIX_QUBITS
+    if lower > 2 * TOLERANCE or too_large or len(rotations) << inputs + qubits > DENSE_WORK:
+        return lower, math.inf
+    columns = np.eye(2**qubits, 2**inputs, dtype=complex)
+    return distance_bounds(apply_rotations(rotations, columns), columns)

@@ -1,0 +1,280 @@
+"""The Pauli-rotation form of a pattern, and how it depends on the outcomes.
+
+A measurement is a rotation about the axis normal to its plane and then a Pauli measurement. The
+rotation must act on the logical slots alone; the measurement must use up an ancilla, or else it
+reads the data. One pass follows all branches at once, since they differ only in signs.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import chain
+from operator import or_
+
+from qiskit_mbqc.model import clifford
+from qiskit_mbqc.model.commands import (
+    Command,
+    CorrectX,
+    CorrectZ,
+    Domain,
+    Entangle,
+    Measure,
+    OutputClifford,
+)
+from qiskit_mbqc.model.measurement import AXES
+from qiskit_mbqc.verification.encoding import BitPool, Code, Row, flipped, times
+from qiskit_mbqc.verification.paulis import Pauli, Tableau, bits, is_negative
+from qiskit_mbqc.verification.rotations import NEGLIGIBLE, Form, Rotation, Word, split_turns
+from qiskit_mbqc.verification.symbols import split_angle
+
+#: The most independent dependences on outcomes that are recorded.
+MOST_DEPENDENCES = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Dependence:
+    """The rotation or the output at `node` changes sign with the outcome of node `outcome`."""
+
+    node: int
+    outcome: int
+
+
+@dataclass(frozen=True, slots=True)
+class Leak:
+    """Measuring `node` reads `observable` after `rotations`; the slots of `zeros` start in |0⟩."""
+
+    node: int
+    observable: Pauli
+    rotations: Sequence[Rotation]
+    zeros: int
+
+
+class _LeakError(Exception):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Trace:
+    """A branch's form, and the dependences that tell other branches from it.
+
+    Each branch equals one in which only some `outcome`s of `dependences` are 1, unless there are
+    `MOST_DEPENDENCES` of those. `forced_one` says that some outcome of the branch cannot be 0.
+    """
+
+    form: Form
+    dependences: tuple[Dependence, ...]
+    forced_one: bool
+
+
+def trace(
+    commands: Sequence[Command],
+    inputs: tuple[int, ...],
+    outputs: tuple[int, ...],
+    ones: Collection[int] | None = None,
+) -> Trace | Leak:
+    """Follow the branch in which the random outcomes of `ones` are 1 and the others 0.
+
+    With no `ones`, follow the all-zero branch and find the dependences as well.
+    """
+    tracer = _Tracer(commands, inputs, ones)
+    try:
+        for place, command in enumerate(commands):
+            tracer.read(place, command)
+        return tracer.finish(outputs)
+    except _LeakError as error:
+        leak: Leak = error.args[0]
+        return leak
+
+
+class _Tracer:
+    def __init__(
+        self, commands: Sequence[Command], inputs: tuple[int, ...], ones: Collection[int] | None
+    ) -> None:
+        self._code, self._word, self._inputs = Code(inputs), Word(), len(inputs)
+        self._outcomes = _Outcomes(commands, ones)
+        # A CZ waits until one of its ends is measured, which keeps few nodes in the code.
+        self._edges: defaultdict[int, set[int]] = defaultdict(set)
+        #: The signals of the X and Z corrections that stand on each node after all CZs so far.
+        self._x: dict[int, int] = {}
+        self._z: dict[int, int] = {}
+        self._cliffords: dict[int, int] = {}
+        #: Measurements whose rotation has X on an ancilla wait under it, in their order.
+        self._waiting: defaultdict[int, list[tuple[int, Measure, int]]] = defaultdict(list)
+
+    def read(self, place: int, command: Command) -> None:
+        x, z, signal = self._x, self._z, self._outcomes.signal
+        if isinstance(command, Entangle):
+            first, second = command.first, command.second
+            for near, far in ((first, second), (second, first)):
+                edges = self._edges[near]
+                edges.remove(far) if far in edges else edges.add(far)
+                if near in x:
+                    z[far] = z.get(far, 0) ^ x[near]
+        elif isinstance(command, Measure):
+            self._settle(command.node, signal(command.x_domain), signal(command.z_domain))
+            self._measure_in_order([(place, command, self._outcomes.draw(command.node))])
+            if self._code.is_untidy():
+                self._code.tidy()
+                waiting = (entry[2] for entries in self._waiting.values() for entry in entries)
+                live = chain(self._code.signals(), x.values(), z.values(), waiting)
+                self._outcomes.recycle(reduce(or_, live, 0), place)
+        elif isinstance(command, CorrectX | CorrectZ):
+            frame = x if isinstance(command, CorrectX) else z
+            frame[command.node] = frame.get(command.node, 0) ^ signal(command.domain)
+        elif isinstance(command, OutputClifford):
+            self._cliffords[command.node] = clifford.from_gates(command.gates)
+
+    def finish(self, outputs: tuple[int, ...]) -> Trace:
+        code = self._code
+        while self._waiting:
+            # Nothing else can go first, so the map must grow by a qubit.
+            entries = sorted(chain.from_iterable(self._waiting.values()))
+            self._waiting.clear()
+            code.promote(self._axes(entries[0][1])[1])
+            self._measure_in_order(entries)
+        for node in outputs:
+            self._settle(node, 0, 0)
+        code.tidy()
+        rows = []
+        for node in outputs:
+            for axis in (clifford.X, clifford.Z):
+                inner, sign = clifford.PULL_BACK[self._cliffords.get(node, 0)][axis]
+                if code.first_ancilla(row := self._pauli(node, inner)):
+                    code.promote(row)
+                rows.append((node, inner, int(sign < 0)))
+        paulis = [self._plain(v, flipped(self._pauli(v, axis), flip)) for v, axis, flip in rows]
+        form = Form(self._word.rotations, Tableau(paulis), self._inputs, self._word.error)
+        form = _packed(form, code.logical)
+        return Trace(form, tuple(self._outcomes.dependences), self._outcomes.forced_one)
+
+    def _settle(self, node: int, x: int, z: int) -> None:
+        """Apply a node's CZs and corrections."""
+        for other in self._edges.pop(node, ()):
+            self._edges[other].remove(node)
+            self._code.entangle(node, other)
+        rows = self._code.node(node)
+        rows[0] = flipped(rows[0], z ^ self._z.pop(node, 0))
+        rows[1] = flipped(rows[1], x ^ self._x.pop(node, 0))
+
+    def _pauli(self, node: int, axis: int) -> Row:
+        x, z = self._code.rows[node]
+        return self._code.reduced(
+            x if axis == clifford.X else z if axis == clifford.Z else times(x, z, 1)
+        )
+
+    def _axes(self, command: Measure) -> tuple[Row, Row]:
+        """The axis of angle 0 and the axis about which the angle turns it."""
+        first, second = (self._pauli(command.node, axis) for axis in AXES[command.plane])
+        return first, times(first, second, 3)
+
+    def _measure_in_order(self, heap: list[tuple[int, Measure, int]]) -> None:
+        while heap:
+            entry = heapq.heappop(heap)
+            for woken in self._waiting.pop(self._measure(entry), ()):
+                heapq.heappush(heap, woken)
+
+    def _measure(self, entry: tuple[int, Measure, int]) -> int:
+        """Measure a node or make it wait; return the place, from 1, of the slot that it used."""
+        _, command, outcome = entry
+        code, node = self._code, command.node
+        measured, normal = self._axes(command)
+        angle, symbol = split_angle(command.angle)
+        turns, rest = split_turns(-angle)
+        if symbol is None and abs(rest) <= NEGLIGIBLE:
+            self._word.error += abs(rest) / 2
+        elif slot := code.first_ancilla(normal):
+            self._waiting[slot.bit_length()].append(entry)
+            return 0
+        elif (normal[0] | normal[1]) & code.logical:
+            axis = self._plain(node, normal)
+            rotation = Rotation(0, 0, -angle, symbol and -symbol, (node,))
+            # A merge is right on one branch only, once branches differ.
+            turns = self._word.rotate(axis, rotation, merge=not self._outcomes.dependences)
+        if turns:
+            measured = times(normal, measured, turns) if turns & 1 else flipped(measured, 1)
+        del code.rows[node]
+        if slot := code.first_ancilla(measured):
+            code.use(slot, flipped(measured, outcome))
+        elif (measured[0] | measured[1]) & code.logical:
+            zeros = code.logical >> self._inputs << self._inputs
+            observable = measured[0], measured[1] & code.logical, measured[2]
+            raise _LeakError(Leak(node, observable, self._word.rotations, zeros))
+        else:
+            self._outcomes.force(node, measured[3] ^ is_negative(measured[:3]))
+        return slot.bit_length()
+
+    def _plain(self, node: int, row: Row) -> Pauli:
+        """Return a row with no X on an ancilla as a logical Pauli, where variables are 0."""
+        x, z, phase, signal = row
+        if signal > 1:
+            self._outcomes.note(node, signal & ~1)
+        return x, z & self._code.logical, phase ^ 2 * (signal & 1)
+
+
+class _Outcomes:
+    """The outcome of each measured node, as a signal."""
+
+    def __init__(self, commands: Sequence[Command], ones: Collection[int] | None) -> None:
+        self._ones = ones
+        self._values: dict[int, int] = {}
+        self._variables = BitPool(1)
+        self._owners: dict[int, int] = {}
+        self._last_use: dict[int, int] = {}
+        self._basis: list[int] = []
+        self.dependences: list[Dependence] = []
+        self.forced_one = False
+        for place, command in enumerate(commands):
+            if isinstance(command, Measure):
+                for node in chain(command.x_domain, command.z_domain):
+                    self._last_use[node] = place
+            elif isinstance(command, CorrectX | CorrectZ):
+                self._last_use.update(dict.fromkeys(command.domain, place))
+
+    def draw(self, node: int) -> int:
+        if self._ones is None:
+            value = self._variables.take()
+            self._owners[value.bit_length()] = node
+        else:
+            value = int(node in self._ones)
+        self._values[node] = value
+        return value
+
+    def force(self, node: int, value: int) -> None:
+        self._values[node] = value
+        self.forced_one |= bool(value & 1)
+
+    def signal(self, domain: Domain) -> int:
+        total, values = 0, self._values
+        for node in domain:
+            total ^= values[node]
+        return total
+
+    def note(self, node: int, signal: int) -> None:
+        """Record that the map depends on a signal, unless that follows from the earlier ones."""
+        for member in self._basis:
+            signal = min(signal, signal ^ member)
+        if signal and len(self._basis) < MOST_DEPENDENCES:
+            self._basis.append(signal)
+            self.dependences.append(Dependence(node, self._owners[signal.bit_length()]))
+
+    def recycle(self, live: int, place: int) -> None:
+        """Free the variables that are neither in `live` nor in a domain after this place."""
+        last_use = self._last_use
+        self._values = {v: value for v, value in self._values.items() if last_use.get(v, 0) > place}
+        self._variables.taken = reduce(or_, chain(self._values.values(), self._basis), live | 1)
+
+
+def _packed(form: Form, logical: int) -> Form:
+    """Renumber the logical slots from 0."""
+    if not logical & (logical + 1):
+        return form
+    places = {slot: k for k, slot in enumerate(sorted(bits(logical)))}
+
+    def pack(mask: int) -> int:
+        return sum(1 << places[slot] for slot in bits(mask))
+
+    rotations = [r._replace(x=pack(r.x), z=pack(r.z)) for r in form.rotations]
+    rows = [(pack(x), pack(z), phase) for x, z, phase in form.clifford.rows]
+    return Form(rotations, Tableau(rows), form.inputs, form.error)
