@@ -54,6 +54,22 @@ def read_qasm(text: str, path: str) -> QuantumCircuit:
     return program.known.circuit
 
 
+def read_angles(text: str) -> list[float]:
+    """Read angles with commas between them, written as in OpenQASM 2.
+
+    >>> read_angles("1/4, -2^3 * cos(pi)")
+    [0.25, 8.0]
+    """
+    scanner = Scanner(text, "")
+    values = Expressions(scanner, Symbols(2))
+    angles = [values.angle()]
+    while scanner.accept(","):
+        angles.append(values.angle())
+    if scanner.kind != END:
+        raise scanner.unexpected("an operator or a comma")
+    return angles
+
+
 def _version(scanner: Scanner) -> int:
     if not scanner.accept("OPENQASM"):
         if scanner.kind == NAME and ";" in scanner.text:

@@ -78,7 +78,7 @@ class Scanner:
             )
         if token == "/*":
             return MBQCError("This comment is never closed.")
-        found = "the end of the file" if self.kind == END else quoted(token)
+        found = "nothing more" if self.kind == END else quoted(token)
         if len(token) == 1 and not token.isascii():
             found += f" (U+{ord(token):04X}, which is not ASCII)"
         return MBQCError(f"Expected {wanted}, but found {found}.")

@@ -1,0 +1,244 @@
+import math
+import pickle
+import random
+import re
+
+import pytest
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
+from qiskit.circuit import Parameter
+from qiskit.circuit.classical import expr
+from qiskit.circuit.library import RXGate, RZGate
+from qiskit.quantum_info import Operator
+
+import qiskit_mbqc as mbqc
+from qiskit_mbqc.files.qasm.reading import read_qasm
+from tests.oracles import assert_drop_in, assert_implements, distance_up_to_phase, random_gates
+
+TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3]; creg c[3];\n'
+THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q; bit[3] c;\n'
+LEGACY = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
+
+
+def read(text):
+    return read_qasm(text, "f")
+
+
+@pytest.mark.parametrize("dumps", [qasm2.dumps, qasm3.dumps], ids=["2", "3"])
+@pytest.mark.parametrize("seed", range(4))
+def test_what_qiskit_writes_is_the_same_unitary(dumps, seed):
+    circuit = random_gates(4, 60, seed)
+    assert distance_up_to_phase(Operator(read(dumps(circuit))).data, Operator(circuit).data) < 1e-9
+
+
+@pytest.mark.parametrize(
+    "gate", [g for g in LEGACY if g.name not in ("u0", "delay")], ids=lambda g: g.name
+)
+def test_the_gates_that_older_qiskit_wrote(gate):
+    angles = ",".join(["0.3", "-pi/7", "2", "1e-6"][: gate.num_params])
+    qubits = ",".join(f"q[{k}]" for k in [3, 0, 4, 1, 2][: gate.num_qubits])
+    text = f'OPENQASM 2.0; include "qelib1.inc"; qreg q[5]; {gate.name}({angles}) {qubits};'
+    expected = qasm2.loads(text, custom_instructions=LEGACY)
+    assert read(text) == expected
+    assert read(text.replace("q[", "q [ ")) == expected
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "h q; cx q[0], q[1]; barrier q; barrier q[2], q[0]; reset q; measure q -> c;",
+        "qreg r[3]; cx q, r; cx q[0], r; cz r, q[1]; measure r[2] -> c[0];",
+        "if (c == 5) x q[1]; if(c==0) measure q[0] -> c[2]; if (c == 99) reset q[1];",
+        "rz(-2^2) q[0]; rz(2^-1) q[0]; rz(2^3^0.5) q[0]; rz(1/2*pi) q[0]; rz(1-2-3/4/5) q[0];",
+        "u3(sin(1)+cos(2), tan(.5)*exp(1.), ln(2)/sqrt(3)) q[0]; U(0,1e0,+2) q[1]; CX q[1],q[0];",
+        "opaque delay(t) a; opaque magic(a) b, d; delay(20) q[0]; magic(1) q[2], q[0];;",
+        "qreg empty[0]; h empty; qreg input[1]; creg for[1]; x input; measure input -> for;",
+    ],
+)
+def test_version_2_agrees_with_qiskit(body):
+    assert read(TWO + body) == qasm2.loads(TWO + body, custom_instructions=LEGACY)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "h q[0:1]; x q[{0, 2}]; z q[-1]; y q[0:2:2]; s q[1:]; barrier; c = measure q; reset q[0];",
+        "qubit a; bit b = measure a; c[1] = measure q[0]; measure q[1] -> c[0]; gphase(0.5);",
+        "if (c[0]) x q[0]; else { h q[1]; if (!c[1]) z q[2]; } if (c == 3) { reset q[0]; }",
+        "while (c[0] == true) { h q[0]; c[0] = measure q[0]; if (c[1]) break; else continue; }",
+        "delay[20ns] q[0]; delay[3dt] q[1]; box { x q[0]; } box[2us] { h q[1]; }",
+        "let r = q[2:2] ++ q[0:0]; cx r[0], r[1]; rx(τ / 3 + π - euler) r; /* a\n; b */",
+    ],
+)
+def test_version_3_agrees_with_qiskit(body):
+    assert qasm3.dumps(read(THREE + body)) == qasm3.dumps(qasm3.loads(THREE + body))
+
+
+def test_modifiers_and_phases_agree_with_qiskit():
+    text = THREE + (
+        "gate g(a, b) x, y { gphase(a); rx(a / 2) x; ctrl @ ry(b) x, y; inv @ s y; }"
+        "ctrl @ g(0.3, 0.4) q[2], q[0], q[1]; negctrl(2) @ h q[0], q[2], q[1];"
+        "inv @ pow(2) @ g(1, 2) q[0], q[1]; pow(0.5) @ x q[0]; ctrl @ gphase(0.7) q[1];"
+        "negctrl @ ctrl @ inv @ U(1, 2, 3) q[1], q[0], q[2];"
+    )
+    expected = Operator(qasm3.loads(text))
+    assert Operator(read(text)) == expected
+    assert_implements(mbqc.to_pattern(read(text)), expected.data, limit=2)
+
+
+def test_physical_qubits():
+    circuit = read("OPENQASM 3; bit c; h $2; cx $2, $0; cx $0, $3; c = measure $1;")
+    places = [[circuit.find_bit(qubit).index for qubit in each.qubits] for each in circuit.data]
+    assert places == [[2], [2, 0], [0, 3], [1]]
+
+
+def test_parameters_of_a_gate_bind_in_the_order_declared():
+    circuit = read(THREE + "gate g(t, p) a { rx(t) a; rz(p) a; } g(1, 2) q[0];")
+    assert Operator(circuit.data[0].operation) == Operator(RXGate(1)).compose(RZGate(2))
+
+
+def test_inputs_become_parameters_and_bind_inside_definitions():
+    text = THREE + "{} gate g(x) a {{ rx(sin(x) ** 2) a; }} g(2 * t) q[0]; rz(sqrt(t)) q[1];"
+    symbolic = pickle.loads(pickle.dumps(read(text.format("input float[64] t;"))))
+    expected = QuantumCircuit(3)
+    expected.rx(math.sin(0.6) ** 2, 0)
+    expected.rz(math.sqrt(0.3), 1)
+    assert Operator(symbolic.assign_parameters([0.3])) == Operator(expected)
+    assert Operator(read(text.format("const float t = 0.3;"))) == Operator(expected)
+    assert_implements(mbqc.to_pattern(symbolic).assign_parameters([0.3]), expected)
+
+
+def test_loops_that_use_their_variable_are_written_out():
+    looped = read(
+        THREE + "const int n = 3; for int i in [0:n - 2] for uint j in {1, 2} "
+        "{ crz(pi / 2 ** j) q[i], q[(i + j) % n]; } for int i in [1:0] x q[i]; h q[n / 2];"
+    )
+    body = "crz(pi/2) q[0],q[1]; crz(pi/4) q[0],q[2]; crz(pi/2) q[1],q[2]; crz(pi/4) q[1],q[0];"
+    assert looped == qasm2.loads(TWO + body + "h q[1];")
+
+
+def test_other_loops_stay_loops():
+    [plain, leaving] = read(
+        THREE + "for int i in [0:2:4] x q[0]; for int i in {3, 1} { rx(i) q[0]; if (c[0]) break; }"
+    ).data
+    assert plain.params[:2] == [range(0, 5, 2), None]
+    assert leaving.params[0] == (3, 1) and isinstance(leaving.params[1], Parameter)
+
+
+def test_conditions_that_qiskit_writes_but_cannot_read():
+    bits = ClassicalRegister(3, "c")
+    circuit = QuantumCircuit(QuantumRegister(3, "q"), bits)
+    for condition in (
+        expr.bit_xor(expr.bit_xor(bits[0], bits[1]), bits[2]),
+        expr.logic_or(expr.logic_and(bits[0], expr.logic_not(bits[1])), expr.less(bits, 3)),
+    ):
+        with circuit.if_test(condition):
+            circuit.x(0)
+    assert read(qasm3.dumps(circuit)) == circuit
+    assert read(THREE + "if (c[1] == 1) x q[0];").data[0].operation.condition == (bits[1], True)
+
+
+@pytest.mark.parametrize("header", [TWO, THREE])
+@pytest.mark.parametrize("name", ["swap", "cz", "ecr", "cx"])
+def test_a_files_own_definition_wins(header, name):
+    circuit = read(f"{header} gate {name} a, b {{ h a; CX a, b; t b; }} {name} q[1], q[0];")
+    expected = QuantumCircuit(3)
+    expected.h(1)
+    expected.cx(1, 0)
+    expected.t(0)
+    assert Operator(circuit) == Operator(expected)
+    assert_implements(mbqc.to_pattern(circuit), expected)
+    assert_drop_in(mbqc.to_dynamic_circuit(circuit), expected, shots=2)
+
+
+def test_registers_may_have_the_names_of_gates():
+    for header, measure in ((TWO, "measure x -> s;"), (THREE, "s = measure x;")):
+        circuit = read(f"{header} qreg x[1]; creg s[1]; x x; s x[0]; {measure}")
+        assert [each.name for each in circuit.data] == ["x", "s", "measure"]
+
+
+def test_includes_are_found_beside_the_file_that_names_them(tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / "inner.inc").write_text("gate one a { t a; }", encoding="utf-16")
+    (tmp_path / "lib" / "outer.inc").write_text('include "inner.inc"; gate two a { one a; h a; }')
+    (tmp_path / "layer.inc").write_text("two q[1];")
+    main = tmp_path / "main.qasm"
+    main.write_text(TWO + 'include "lib/outer.inc"; include "layer.inc"; include "layer.inc";')
+    assert Operator(mbqc.load(main)) == Operator(qasm2.loads(TWO + "t q[1]; h q[1];" * 2))
+    (tmp_path / "layer.inc").write_text("\ntwo r;")
+    with pytest.raises(mbqc.MBQCError, match=r"layer\.inc:2: 'r' is not declared"):
+        mbqc.load(main)
+    (tmp_path / "layer.inc").write_text('include "main.qasm";')
+    with pytest.raises(mbqc.MBQCError, match="includes itself"):
+        mbqc.load(main)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TWO + "h r[0];", "'r' is not declared"),
+        (TWO + "h q[3];", "Index 3 is outside 'q', of size 3"),
+        (TWO + "h q[-1];", "Index -1 is outside"),
+        (TWO + "h q[0]\n\nh q[1];", "Expected ';', but found 'h'"),
+        (TWO + "h q[0]", "Expected ';', but found nothing more"),
+        (TWO + "H q[0];", "'H' is not a defined gate"),
+        (TWO + "cx q[0];", "'cx' takes 2 qubits, not 1"),
+        (TWO + "rz(0,5) q[0];", "'rz' takes 1 parameter, not 2"),
+        (TWO + "cx q[1], q[1];", "same qubit is used twice"),
+        (TWO + "cx q[1], q;", "same qubit is used twice"),
+        (TWO + "cx q, q;", "same qubit is used twice"),
+        (TWO + "qreg r[2]; cx q, r;", "different sizes"),
+        (TWO + "h c[0];", "Expected qubits"),
+        (TWO + "measure q -> c[0];", "3 qubits into 1 bits"),
+        (TWO + "rz(1/0) q[0];", "division by zero"),
+        (TWO + "rz(1e999) q[0];", "finite"),
+        (TWO + "rz(nan) q[0];", "'nan' is not declared"),
+        (TWO + "rz(9^9^9^9) q[0];", "too large"),
+        (TWO + "rz(−1) q[0];", r"U\+2212"),
+        (TWO + "\x1b[2J", r"found '\\x1b'"),
+        (TWO + "qreg q[1];", "'q' is already declared"),
+        (TWO + "gate g a { g a; }", "'g' is not a defined gate"),
+        (TWO + "gate g a { } gate g a { }", "already defined"),
+        (TWO + "gate g a { h q[0]; }", "only on the qubits that it names"),
+        (TWO + 'include "absent.inc";', "'absent.inc' is not beside"),
+        (TWO + "/* open\n h q;", "never closed"),
+        (THREE + "rx(1/2) q[0];", r"divides whole numbers.*1\.0/2"),
+        (THREE + "rx(2^3) q[0];", "power is written|angle must be a number"),
+        (THREE + "def f() { }", "'def' are not supported"),
+        (THREE + "c[0] = 1;", "only assignment supported"),
+        (THREE + "break;", "outside a loop"),
+        (THREE + "h $0;", "mixed with declared qubits"),
+        (THREE + "if (q[0]) x q[1];", "made of classical bits"),
+        ("\n\n\nOPENQASM 4.0;", "version '4.0' is not read"),
+        ("\n\n\n0.7 0.7\n0.7 -0.7", "Expected OpenQASM.*npy"),
+    ],
+    ids=lambda value: ascii(value[-24:]),
+)
+def test_faults_give_the_file_the_line_and_the_cause(text, message):
+    with pytest.raises(mbqc.MBQCError, match=f"^f:4: .*({message})"):
+        read(text)
+
+
+def test_a_definition_that_fails_for_its_angles_is_named():
+    circuit = read(TWO + "gate g(t) a { rz(1 / t) a; } g(0) q[0];")
+    with pytest.raises(mbqc.MBQCError, match=r"gate 'g'.*division by zero"):
+        mbqc.to_pattern(circuit)
+
+
+def test_damaged_programs_are_read_or_refused_on_one_line():
+    program = THREE + (
+        "input float t; const int n = 2; gate g(a) x, y { rx(a / 2) x; barrier x, y; cx x, y; }"
+        "let r = q[0:1] ++ q[{2}]; ctrl @ pow(2) @ g(t) q[0], q[1], q[2]; rz(0.5) r[1]; h q;"
+        "for int i in [0:n] { c[i] = measure q[i]; } if (c == 3 && !c[0]) x q[0]; else reset q;"
+        "while (c[0] ^ c[1]) { delay[2ns] q[0]; break; } box { gphase(-pi); } barrier q;"
+    )
+    tokens, rng, refused = re.findall(r'".*?"|[\w.]+|[=&+]{2}|\S', program), random.Random(0), 0
+    for _ in range(1200):
+        damaged = tokens.copy()
+        place = rng.randrange(len(tokens))
+        damaged[place : place + rng.randrange(3)] = rng.sample(tokens, rng.randrange(3))
+        try:
+            read(" ".join(damaged))
+        except mbqc.MBQCError as error:
+            refused += 1
+            assert str(error).startswith("f:") and str(error).isprintable()
+    assert 600 < refused < 1200
