@@ -53,23 +53,33 @@ class _Echelon:
         self.basis: dict[int, int] = {}
         self.sides: dict[int, int] = {}
 
-    def reduced(self, vector: int) -> int:
-        for pivot in set_bits(vector & self.pivots):
-            vector ^= self.basis[pivot]
+    def reduced(self, vector: int, pivots: int = -1) -> int:
+        """Clear a vector's entries in the pivot rows, or in some of them."""
+        if hits := vector & self.pivots & pivots:
+            basis = self.basis
+            for pivot in set_bits(hits):
+                vector ^= basis[pivot]
         return vector
 
-    def insert(self, vector: int) -> None:
-        """Add a reduced vector, unless it has no entries."""
-        if not (entries := vector & self.rows):
-            return
-        pivot = entries.bit_length() - 1
-        bit = 1 << pivot
-        for vectors in (self.basis, self.sides):
-            for key, other in vectors.items():
-                if other & bit:
-                    vectors[key] = other ^ vector
-        self.basis[pivot] = vector
-        self.pivots |= bit
+    def insert(self, vectors: Iterable[int]) -> None:
+        """Add vectors, dropping those that depend on the others."""
+        rows, basis = self.rows, self.basis
+        new: dict[int, int] = {}
+        for vector in map(self.reduced, vectors):
+            while (pivot := (vector & rows).bit_length() - 1) in new:
+                vector ^= new[pivot]
+            if pivot >= 0:
+                new[pivot] = vector
+        older = list(basis.items())
+        added = 0
+        for pivot in sorted(new):
+            basis[pivot] = self.reduced(new[pivot])
+            self.pivots |= 1 << pivot
+            added |= 1 << pivot
+        for table, items in ((basis, older), (self.sides, self.sides.items())):
+            for key, vector in items:
+                if vector & added:
+                    table[key] = self.reduced(vector, added)
 
     def erase(self, bits: int) -> None:
         """Forget some rows, and some columns that have no entries left."""
@@ -79,8 +89,8 @@ class _Echelon:
         self.pivots &= keep
         self.basis = {key: vector & keep for key, vector in self.basis.items()}
         self.sides = {key: vector & keep for key, vector in self.sides.items()}
-        for vector in orphans:
-            self.insert(self.reduced(vector))
+        if orphans := [vector for vector in orphans if vector & self.rows]:
+            self.insert(orphans)
 
 
 class _System:
@@ -113,12 +123,14 @@ class _System:
         self._ready = [node for node, count in self._unreached.items() if not count]
 
     def add_columns(self, nodes: Iterable[int]) -> None:
-        echelon = self._echelon
+        columns = []
         for node in nodes:
             if node not in self._inputs and (entries := self._column(node)):
                 self._weight[node] = entries.bit_count()
                 self._column_bit[node] = bit = self._new_bit(node)
-                echelon.insert(echelon.reduced(entries | bit))
+                columns.append(entries | bit)
+        # Taking light columns first keeps a sparse system sparse.
+        self._echelon.insert(sorted(columns, key=int.bit_count))
 
     def delete_rows(self, nodes: Iterable[int]) -> None:
         bits, weight = 0, self._weight

@@ -37,7 +37,7 @@ def trade_rotations(state: GraphState, budget: Budget) -> bool:
     """
     nodes = state.nodes()
     # A Pauli node that was too costly to remove would hide relations from the graph.
-    if len(nodes) > _MOST_NODES or any(state.paulis[u] and not state.is_input[u] for u in nodes):
+    if len(nodes) > _MOST_NODES or any(map(state.removable, nodes)):
         return False
     if sum(_rotation(state, node).odd for node in nodes if node not in state.outputs) < _FEWEST_ODD:
         return False

@@ -91,6 +91,14 @@ class GraphState:
         """List the nodes that are still present, in order."""
         return [node for node, present in enumerate(self.present) if present]
 
+    def removable(self, node: int) -> bool:
+        """Say whether a node is present, measured along a Pauli axis, and no input."""
+        return self.paulis[node] > 0 and self.present[node] and not self.is_input[node]
+
+    def num_edges(self) -> int:
+        """Count the edges."""
+        return sum(map(len, self.neighbors)) // 2
+
     def basis(self, node: int) -> tuple[Plane, Angle]:
         """Return the measurement of a node on the bare graph."""
         return absorb(self.frames[node], self.planes[node], self.angles[node])

@@ -27,7 +27,7 @@ def reduce_pattern(pattern: Pattern, *, trusted: bool = False) -> Pattern:
     1
     """
     state = GraphState(pattern)
-    before = len(state.names), sum(map(len, state.neighbors)) // 2
+    before = len(state.names), state.num_edges()
     if not trusted:
         drop_strays(state)
         check_corrections(state)
@@ -41,7 +41,7 @@ def reduce_pattern(pattern: Pattern, *, trusted: bool = False) -> Pattern:
         _simplify(state)
         thin_edges(state)
     reduced = write_pattern(state, pattern.parameters)
-    after = sum(state.present), sum(map(len, state.neighbors)) // 2
+    after = sum(state.present), state.num_edges()
     return (
         reduced
         if after < before or (after == before and reduced.width < pattern.width)

@@ -3,39 +3,52 @@
 import heapq
 from collections.abc import Iterable
 
+from qiskit_mbqc.compiler.reduction.budget import Budget
+from qiskit_mbqc.compiler.reduction.dense import remove_dense
 from qiskit_mbqc.compiler.reduction.fusion import Fuser
 from qiskit_mbqc.compiler.reduction.graph_state import GraphState
 from qiskit_mbqc.model.angles import quarter_turns
 from qiskit_mbqc.model.clifford import X, Y, Z
 
-# Without its Pauli nodes a deep, well-mixed circuit has quadratically many edges. Removal stops
-# once it has toggled this many pairs, or added this many edges: a fixed part, and a part per node.
-_TOGGLES = 100_000_000, 200
-_NEW_EDGES = 500_000, 2
+# Sets do any removal that toggles at most this many pairs, and dearer ones until they have cost
+# as much as changing to a matrix would: a fixed part, and a part per edge.
+_CHEAP = 2000
+_DEAR, _DEAR_PER_EDGE = 2_000_000, 20
 
 
 def remove_nodes(state: GraphState) -> None:
-    """Remove Pauli nodes, cheapest first, and fuse rotations, until neither is possible."""
-    size = len(state.names)
-    toggles, room = (fixed + each * size for fixed, each in (_TOGGLES, _NEW_EDGES))
+    """Remove Pauli nodes and fuse rotations until neither is possible, or affordable."""
     fuser = Fuser(state)
-    touched = set(range(size))
-    queue = _queue(state, touched)
-    while queue or touched:
-        while queue:
-            expected, node = heapq.heappop(queue)
-            cost, partner = _plan(state, node)
-            if cost > expected and queue and cost > queue[0][0]:
-                heapq.heappush(queue, (cost, node))
-            elif cost <= 0 or cost <= min(toggles, room):
-                around = state.neighbors[node] | state.neighbors[partner]
-                touched |= around
-                before = _degrees(state, around)
-                remove_pauli(state, node, partner)
-                room -= (_degrees(state, around) - before) // 2
-                toggles -= max(cost, 0)
-        queue = _queue(state, fuser.fuse(sorted(touched)))
+    budget = Budget(_DEAR + _DEAR_PER_EDGE * state.num_edges())
+    affordable = True
+    touched = set(state.nodes())
+    changed = set(touched)
+    while changed:
+        if not _remove_sparse(state, changed, touched, budget) and affordable:
+            affordable = remove_dense(state)
+            budget.left = affordable * _DEAR_PER_EDGE * state.num_edges()
+            touched.update(state.nodes())
+        changed = fuser.fuse(sorted(touched))
         touched.clear()
+
+
+def _remove_sparse(
+    state: GraphState, nodes: Iterable[int], touched: set[int], budget: Budget
+) -> bool:
+    """Remove the Pauli nodes among these, cheapest first; say whether all of them went."""
+    queue = sorted((_plan(state, node)[0], node) for node in nodes if state.removable(node))
+    complete = True
+    while queue:
+        expected, node = heapq.heappop(queue)
+        cost, partner = _plan(state, node)
+        if cost > expected and queue and cost > queue[0][0]:
+            heapq.heappush(queue, (cost, node))
+        elif cost <= _CHEAP or budget.spend(cost):
+            touched.update(state.neighbors[node], state.neighbors[partner])
+            remove_pauli(state, node, partner)
+        else:
+            complete = False
+    return complete
 
 
 def remove_pauli(state: GraphState, node: int, partner: int) -> None:
@@ -47,18 +60,6 @@ def remove_pauli(state: GraphState, node: int, partner: int) -> None:
         state.complement(node)
     sign = state.on_graph(node, state.paulis[node])[1]
     state.delete(node, (sign < 0) != (quarter_turns(state.angles[node]) in (2, 3)))
-
-
-def _degrees(state: GraphState, nodes: Iterable[int]) -> int:
-    return sum(map(len, map(state.neighbors.__getitem__, nodes)))
-
-
-def _queue(state: GraphState, nodes: Iterable[int]) -> list[tuple[int, int]]:
-    return sorted(
-        (_plan(state, node)[0], node)
-        for node in nodes
-        if state.paulis[node] and state.present[node] and not state.is_input[node]
-    )
 
 
 def _plan(state: GraphState, node: int) -> tuple[int, int]:
