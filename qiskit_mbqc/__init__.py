@@ -41,9 +41,82 @@ _EXPORTS = {
     "verification.verify": ("verify",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
-__all__ = sorted(_HOMES)
+__all__ = [
+    "CorrectX",
+    "CorrectZ",
+    "CostReport",
+    "Entangle",
+    "Flow",
+    "LimitError",
+    "MBQCError",
+    "MBQCPass",
+    "Measure",
+    "Measurement",
+    "NoFlowError",
+    "NoMatchingGraphError",
+    "OpenGraph",
+    "OutputClifford",
+    "Pattern",
+    "PhaseMapDecomposition",
+    "Prepare",
+    "SynthesisError",
+    "VerificationReport",
+    "check_hardware",
+    "decompose",
+    "discretize",
+    "draw",
+    "estimate_cost",
+    "find_flow",
+    "from_graphix",
+    "load",
+    "match_graph",
+    "run",
+    "save",
+    "synthesize",
+    "to_dynamic_circuit",
+    "to_graphix",
+    "to_pattern",
+    "verify",
+]
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from qiskit_mbqc.compiler.discretize import discretize
+    from qiskit_mbqc.compiler.sources import to_pattern
+    from qiskit_mbqc.cost import CostReport, estimate_cost
+    from qiskit_mbqc.direct import decompose, synthesize
+    from qiskit_mbqc.drawing.figure import draw
+    from qiskit_mbqc.export.dynamic import to_dynamic_circuit
+    from qiskit_mbqc.export.hardware import check_hardware
+    from qiskit_mbqc.files.loading import load
+    from qiskit_mbqc.files.saving import save
+    from qiskit_mbqc.flow.finding import find_flow
+    from qiskit_mbqc.flow.result import Flow
+    from qiskit_mbqc.graphix_exchange import from_graphix, to_graphix
+    from qiskit_mbqc.model.commands import (
+        CorrectX,
+        CorrectZ,
+        Entangle,
+        Measure,
+        OutputClifford,
+        Prepare,
+    )
+    from qiskit_mbqc.model.errors import (
+        LimitError,
+        MBQCError,
+        NoFlowError,
+        NoMatchingGraphError,
+        SynthesisError,
+    )
+    from qiskit_mbqc.model.measurement import Measurement
+    from qiskit_mbqc.model.open_graph import OpenGraph
+    from qiskit_mbqc.model.pattern import Pattern
+    from qiskit_mbqc.phase_map.decomposition import PhaseMapDecomposition
+    from qiskit_mbqc.phase_map.matching import match_graph
+    from qiskit_mbqc.running import run
+    from qiskit_mbqc.transpiler.mbqc_pass import MBQCPass
+    from qiskit_mbqc.verification.report import VerificationReport
+    from qiskit_mbqc.verification.verify import verify
+else:
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

@@ -109,7 +109,7 @@ class _Ending:
 
     def separate(self) -> None:
         """Step until one target of each open output has an X on a wire of its own."""
-        xs, zs = self.rows.xs, self.rows.zs
+        zs = self.rows.zs
         sums = self._invert()
         chosen = sum(sums)
         free = sum(1 << wire for wire in self.open)

@@ -97,6 +97,7 @@ class _Merger(Builder):
         ops = self.ops
         number, place, old_phase = earlier[-1]
         old_legs, old_angle = ops[place]
+        assert old_angle is not None
         opposite = (phase - old_phase) & 2
         total = wrapped(add_angles(angle, -old_angle if opposite else old_angle))
         turns = self.snap(total) if type(total) is float else None

@@ -1,0 +1,50 @@
+"""The public names, and the direction of imports."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import qiskit_mbqc as mbqc
+
+PACKAGE = Path(mbqc.__file__).parent
+STAGES = ["model", "flow", "phase_map", "compiler", "export", "transpiler"]
+
+
+def imports(path):
+    """Each (module, name) that a file imports, wherever the statement stands."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from ((node.module, alias.name) for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from ((alias.name, None) for alias in node.names)
+
+
+def test_type_checkers_see_the_names_that_load():
+    typed = {
+        name: module.removeprefix("qiskit_mbqc.")
+        for module, name in imports(PACKAGE / "__init__.py")
+        if module.startswith("qiskit_mbqc.")
+    }
+    assert typed == mbqc._HOMES
+    assert sorted(typed) == sorted(mbqc.__all__)
+
+
+@pytest.mark.parametrize("name", mbqc.__all__)
+def test_public_names_load_and_are_documented(name):
+    value = getattr(mbqc, name)
+    assert value.__name__ == name
+    assert value.__doc__
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_stage_imports_only_from_those_before_it(stage):
+    allowed = STAGES[: STAGES.index(stage) + 1]
+    wrong = [
+        (path.name, module)
+        for path in (PACKAGE / stage).rglob("*.py")
+        for module, _ in imports(path)
+        if module.startswith("qiskit_mbqc")
+        and module.partition(".")[2].split(".")[0] not in allowed
+    ]
+    assert wrong == []
