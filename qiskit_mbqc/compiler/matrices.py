@@ -19,6 +19,7 @@ from qiskit_mbqc.model.errors import SynthesisError
 from qiskit_mbqc.model.linear_map import zero_branch
 from qiskit_mbqc.model.matrices import TOLERANCE, phase_distance
 from qiskit_mbqc.model.pattern import Pattern
+from qiskit_mbqc.phase_map.routes import direct_circuits
 
 # Routes give circuits and circuits hold matrices, so the reader of circuits is passed in.
 Lower: TypeAlias = Callable[[QuantumCircuit], Program]
@@ -40,7 +41,7 @@ def best_route(
     """Return the route whose finished pattern is smallest and agrees with the matrix."""
     # One Newton step takes a matrix that is unitary within the tolerance to one that is exactly.
     matrix = matrix @ (1.5 * np.eye(len(matrix)) - 0.5 * matrix.conj().T @ matrix)
-    direct = [*_closed_forms(matrix)]
+    direct = [*map(lower, direct_circuits(matrix, thorough=thorough)), *_closed_forms(matrix)]
     for programs in _attempts(direct, matrix, lower):
         results = [(program, finish(program)) for program in programs]
         results.sort(key=lambda result: (result[1].num_nodes, result[1].num_edges))
