@@ -4,8 +4,7 @@ import itertools
 import math
 import random
 
-import graphix
-import networkx as nx
+import pytest
 
 import qiskit_mbqc as mbqc
 
@@ -100,17 +99,17 @@ def required_successors(graph, kind, node, members):
 
 
 def assert_is_flow(graph, flow):
-    """Check the definition, and return the direct dependencies as a digraph."""
+    """Check the definition, and return the nodes that depend directly on each."""
     assert sorted(node for layer in flow.layers for node in layer) == list(graph.nodes)
     assert flow.layers[-1] == set(graph.outputs)
     assert set(flow.corrections) == set(graph.nodes) - set(graph.outputs)
     place = {node: k for k, layer in enumerate(flow.layers) for node in layer}
-    relation = nx.empty_graph(graph.nodes, nx.DiGraph)
+    relation = {node: set() for node in graph.outputs}
     for node, members in flow.corrections.items():
         after = required_successors(graph, flow.kind, node, members)
         assert after is not None
         assert all(place[node] < place[other] for other in after)
-        relation.add_edges_from((node, other) for other in after)
+        relation[node] = after
     return relation
 
 
@@ -143,12 +142,13 @@ def our_flow(graph, kind, method="auto"):
 
 
 def networkx_graph(graph):
-    peer = nx.empty_graph(graph.nodes)
+    peer = pytest.importorskip("networkx").empty_graph(graph.nodes)
     peer.add_edges_from(graph.edges)
     return peer
 
 
 def graphix_has_flow(graph, kind):
+    graphix = pytest.importorskip("graphix")
     labels = {v: label(graph, v, kind) for v in graph.nodes if v not in graph.outputs}
     peer = graphix.OpenGraph(
         networkx_graph(graph),

@@ -1,9 +1,9 @@
-"""From a graph and its correction sets to commands, with few nodes alive at once."""
+"""Writing commands so that few nodes are alive at once, from a flow or from another pattern."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from qiskit_mbqc.flow.narrow import narrow_order
+from qiskit_mbqc.flow.narrow import narrow_order, order_width
 from qiskit_mbqc.flow.stabilizers import (
     NORMAL,
     Neighbors,
@@ -23,6 +23,8 @@ from qiskit_mbqc.model.commands import (
 )
 from qiskit_mbqc.model.errors import NoFlowError
 from qiskit_mbqc.model.measurement import Measurement
+from qiskit_mbqc.model.pattern import Pattern, trusted_pattern
+from qiskit_mbqc.model.signals import defer_corrections
 
 
 def schedule(
@@ -80,6 +82,49 @@ def schedule(
             if node in domains
         ]
     return commands
+
+
+def narrowed(pattern: Pattern) -> Pattern:
+    """Reorder a pattern to keep few nodes alive, or return it as it is if that gains nothing.
+
+    Only the pattern's own signals constrain the order, so it need not be deterministic. Nodes,
+    edges and angles stay, and each branch keeps its map up to phase.
+
+    >>> from qiskit_mbqc import OpenGraph, to_pattern
+    >>> wide = to_pattern(OpenGraph([(0, 1), (1, 2), (2, 3)], [0], [3])).standardize()
+    >>> wide.width, narrowed(wide).width
+    (4, 2)
+    """
+    inputs, outputs = pattern.inputs, pattern.outputs
+    if pattern.width <= max(len(inputs), len(outputs)):
+        return pattern
+    measures: dict[int, Measure] = {}
+    later: dict[int, list[int]] = {}
+    ending = []
+    for command in defer_corrections(pattern, outputs):
+        if isinstance(command, Measure):
+            measures[command.node], later[command.node] = command, []
+            for node in command.x_domain | command.z_domain:
+                later[node].append(command.node)
+        elif not isinstance(command, Prepare | Entangle):
+            ending.append(command)
+    neighbors = pattern.graph.neighbors
+    # The greedy order can lose to the one that came in, which may only need later preparations.
+    order = min(
+        list(measures),
+        narrow_order(neighbors, inputs, later),
+        key=lambda order: order_width(neighbors, inputs, order),
+    )
+    if max(order_width(neighbors, inputs, order), len(outputs)) >= pattern.width:
+        return pattern
+
+    commands: list[Command] = []
+    entangler = _Entangler(neighbors, inputs)
+    for node in (*order, *outputs):
+        commands += entangler.finish(node)
+        if node in measures:
+            commands.append(measures[node])
+    return trusted_pattern([*commands, *ending], inputs, outputs, pattern.parameters)
 
 
 class _Entangler:
