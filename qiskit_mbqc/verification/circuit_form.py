@@ -24,6 +24,7 @@ from qiskit.quantum_info import Clifford
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.limits import MAX_GATES, MAX_NESTING, MAX_QUBITS, check_limit
 from qiskit_mbqc.model.matrices import checked_unitary
+from qiskit_mbqc.verification.annotated import annotated_body
 from qiskit_mbqc.verification.gates import BASIC_GATES, FormBuilder
 from qiskit_mbqc.verification.matrix_gates import diagonal_steps, matrix_steps
 from qiskit_mbqc.verification.paulis import Tableau, hermitian
@@ -162,13 +163,15 @@ class _Reader:
 
 
 def _definition(operation: Any) -> QuantumCircuit | None:
-    if isinstance(operation, AnnotatedOperation):
-        return _annotated(operation)
-    return getattr(operation, "definition", None)
-
-
-def _annotated(operation: AnnotatedOperation) -> QuantumCircuit:
-    pass
+    try:
+        if isinstance(operation, AnnotatedOperation):
+            return annotated_body(operation)
+        return getattr(operation, "definition", None)
+    except MBQCError:
+        raise
+    except Exception as error:
+        # This runs the user's code, or Qiskit's synthesis.
+        raise MBQCError(f"Qiskit could not expand {operation.name!r}: {error}") from error
 
 
 def _tableau(clifford: Clifford) -> Tableau:

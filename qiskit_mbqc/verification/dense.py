@@ -1,39 +1,84 @@
 """Products of rotations as matrices, on as few qubits as their axes need."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qiskit_mbqc.model.clifford import Matrix
 from qiskit_mbqc.verification.paulis import Axis, Span, Tableau, anticommute, hermitian, product
 from qiskit_mbqc.verification.rotations import Form, Rotation, as_rotations
 
-_BLOCK_ENTRIES = 2**15
+MOST_STATE_QUBITS = 22
+_MOST_BITS = 24
+#: The budget, in updates of one entry by one rotation.
+_WORK = 2 * 10**9
+#: A batch of rotations mixes at most 2 to this power rows with each other.
+_BATCH_RANK = 5
+#: Applying a batch costs as much as applying this many rotations.
+_BATCH_COST = 3
+
+
+def is_affordable(rotations: Sequence[Rotation], qubits: int, inputs: int) -> bool:
+    """Say whether `apply_rotations` may run on 2^inputs columns."""
+    if qubits > MOST_STATE_QUBITS or qubits + inputs > _MOST_BITS:
+        return False
+    if not all(math.isfinite(rotation.sampled()) for rotation in rotations):
+        return False
+    if inputs <= _BATCH_RANK + 1:
+        return len(rotations) << qubits + inputs <= _WORK // 4
+    batches = sum(1 for _ in _batches(rotations))
+    return (len(rotations) << _BATCH_RANK) + (_BATCH_COST * batches << inputs) <= _WORK >> qubits
 
 
 def apply_rotations(rotations: Sequence[Rotation], states: Matrix) -> Matrix:
     """Apply rotations, at their sample values, to each column."""
-    result = np.empty_like(states)
+    states = states.copy()
     index = np.arange(len(states))
-    step = max(16, _BLOCK_ENTRIES // len(states))
-    # A few columns at a time stay in the cache.
-    for start in range(0, states.shape[1], step):
-        block = states[:, start : start + step].copy()
-        for rotation in rotations:
-            x, z, phase = hermitian(rotation.x, rotation.z)
-            half = rotation.sampled() / 2
-            sine = -1j * 1j**phase * math.sin(half)
-            factors = np.where(np.bitwise_count((index ^ x) & z) & 1, -sine, sine)[:, None]
-            if x:
-                moved = block[index ^ x]
-                moved *= factors
-                block *= math.cos(half)
-                block += moved
-            else:
-                block *= factors + math.cos(half)
-        result[:, start : start + step] = block
-    return result
+    if states.shape[1] <= 2 << _BATCH_RANK:
+        _rotate(rotations, states, index)
+        return states
+    for batch, span in _batches(rotations):
+        # A batch mixes rows only within the cosets of its X parts, so it is a stack of blocks.
+        offsets = np.zeros(1, dtype=int)
+        for x, _ in span.basis():
+            offsets = np.concatenate([offsets, offsets ^ x])
+        pivots = sum(z for _, z in span.duals())
+        cosets = index[index & pivots == 0][:, None] ^ offsets
+        blocks = np.zeros((len(states), len(offsets)), dtype=complex)
+        blocks[cosets, np.arange(len(offsets))] = 1
+        _rotate(batch, blocks, index)
+        for chunk in np.array_split(cosets, max(1, min(len(cosets), states.size >> 16))):
+            states[chunk] = blocks[chunk] @ states[chunk]
+    return states
+
+
+def _batches(rotations: Sequence[Rotation]) -> Iterator[tuple[Sequence[Rotation], Span]]:
+    start, span = 0, Span()
+    for place, rotation in enumerate(rotations):
+        if len(span) == _BATCH_RANK and (rotation.x, 0) not in span:
+            yield rotations[start:place], span
+            start, span = place, Span()
+        span.add((rotation.x, 0))
+    yield rotations[start:], span
+
+
+def _rotate(rotations: Sequence[Rotation], states: Matrix, index: NDArray[Any]) -> None:
+    for rotation in rotations:
+        x, z, phase = hermitian(rotation.x, rotation.z)
+        half = rotation.sampled() / 2
+        sine = -1j * 1j**phase * math.sin(half)
+        partners = index ^ x
+        factors = np.where(np.bitwise_count(partners & z) & 1, -sine, sine)[:, None]
+        if x:
+            moved = states.take(partners, axis=0)
+            moved *= factors
+            states *= math.cos(half)
+            states += moved
+        else:
+            states *= factors + math.cos(half)
 
 
 def all_rotations(form: Form) -> list[Rotation]:

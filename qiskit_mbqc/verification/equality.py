@@ -9,8 +9,10 @@ import numpy as np
 from qiskit_mbqc.model.matrices import TOLERANCE
 from qiskit_mbqc.verification.cancelling import Junction
 from qiskit_mbqc.verification.dense import (
+    MOST_STATE_QUBITS,
     apply_rotations,
     distance_bounds,
+    is_affordable,
     on_fewest_qubits,
     random_states,
 )
@@ -21,11 +23,7 @@ from qiskit_mbqc.verification.rotations import Form, Origin, Rotation, as_rotati
 #: Two Cliffords that differ are at least this far apart.
 _CLIFFORD_GAP = 0.75
 _MOST_ROUNDS = 12
-_MOST_STATE_QUBITS = 22
-_MOST_MATRIX_QUBITS = 12
-#: Budgets: matrix entries times rotations, and terms times rotations.
-DENSE_WORK = 5 * 10**9
-_SAMPLE_WORK = 5 * 10**8
+#: A budget of terms times rotations.
 _PROPAGATION_WORK = 5 * 10**6
 _MOST_TERMS = 5000
 
@@ -130,9 +128,7 @@ def _from_identity(rest: list[Rotation], turns: list[Rotation], qubits: int) -> 
     if symbolic or not _is_decided(lower, upper):
         lower, bound = _by_propagation(rest + turns, qubits, qubits)
         upper = min(upper, bound)
-    if not _is_decided(lower, upper) and (
-        few := on_fewest_qubits(rest + turns, _MOST_STATE_QUBITS)
-    ):
+    if not _is_decided(lower, upper) and (few := on_fewest_qubits(rest + turns, MOST_STATE_QUBITS)):
         least, bound = _by_matrices(few[0], few[1], few[1])
         lower, upper = max(lower, least), min(upper, bound)
     return lower, math.inf if symbolic else upper
@@ -163,17 +159,12 @@ def _by_propagation(rotations: list[Rotation], inputs: int, qubits: int) -> tupl
 
 def _by_matrices(rotations: list[Rotation], inputs: int, qubits: int) -> tuple[float, float]:
     """One generic state can refute, and the whole matrix can prove."""
-    if (
-        qubits > _MOST_STATE_QUBITS
-        or len(rotations) << qubits > _SAMPLE_WORK
-        or any(math.isnan(rotation.sampled()) for rotation in rotations)
-    ):
+    if not is_affordable(rotations, qubits, 0):
         return 0.0, math.inf
     state = np.zeros((2**qubits, 1), dtype=complex)
     state[: 2**inputs] = random_states(inputs, 1)
     lower, _ = distance_bounds(apply_rotations(rotations, state), state)
-    too_large = inputs + qubits > 2 * _MOST_MATRIX_QUBITS
-    if lower > 2 * TOLERANCE or too_large or len(rotations) << inputs + qubits > DENSE_WORK:
+    if lower > 2 * TOLERANCE or not is_affordable(rotations, qubits, inputs):
         return lower, math.inf
     columns = np.eye(2**qubits, 2**inputs, dtype=complex)
     return distance_bounds(apply_rotations(rotations, columns), columns)

@@ -18,37 +18,30 @@ from qiskit_mbqc.model.commands import (
     Command,
     CorrectX,
     CorrectZ,
-    Domain,
     Entangle,
     Measure,
     OutputClifford,
 )
 from qiskit_mbqc.model.measurement import AXES
-from qiskit_mbqc.verification.encoding import BitPool, Code, Row, flipped, times
+from qiskit_mbqc.verification.encoding import Code, Row, flipped, times
+from qiskit_mbqc.verification.outcomes import Dependence, Outcomes
 from qiskit_mbqc.verification.paulis import Pauli, Tableau, bits, is_negative
 from qiskit_mbqc.verification.rotations import NEGLIGIBLE, Form, Rotation, Word, split_turns
 from qiskit_mbqc.verification.symbols import split_angle
 
-#: The most independent dependences on outcomes that are recorded.
-MOST_DEPENDENCES = 6
-
-
-@dataclass(frozen=True, slots=True)
-class Dependence:
-    """The rotation or the output at `node` changes sign with the outcome of node `outcome`."""
-
-    node: int
-    outcome: int
-
 
 @dataclass(frozen=True, slots=True)
 class Leak:
-    """Measuring `node` reads `observable` after `rotations`; the slots of `zeros` start in |0⟩."""
+    """Measuring `node` reads `observable` after `rotations`; the slots of `zeros` start in |0⟩.
+
+    `is_common` says that the rotations are the same on every branch.
+    """
 
     node: int
     observable: Pauli
     rotations: Sequence[Rotation]
     zeros: int
+    is_common: bool
 
 
 class _LeakError(Exception):
@@ -93,7 +86,7 @@ class _Tracer:
         self, commands: Sequence[Command], inputs: tuple[int, ...], ones: Collection[int] | None
     ) -> None:
         self._code, self._word, self._inputs = Code(inputs), Word(), len(inputs)
-        self._outcomes = _Outcomes(commands, ones)
+        self._outcomes = Outcomes(commands, ones)
         # A CZ waits until one of its ends is measured, which keeps few nodes in the code.
         self._edges: defaultdict[int, set[int]] = defaultdict(set)
         #: The signals of the X and Z corrections that stand on each node after all CZs so far.
@@ -200,7 +193,8 @@ class _Tracer:
         elif (measured[0] | measured[1]) & code.logical:
             zeros = code.logical >> self._inputs << self._inputs
             observable = measured[0], measured[1] & code.logical, measured[2]
-            raise _LeakError(Leak(node, observable, self._word.rotations, zeros))
+            is_common = not self._outcomes.dependences
+            raise _LeakError(Leak(node, observable, self._word.rotations, zeros, is_common))
         else:
             self._outcomes.force(node, measured[3] ^ is_negative(measured[:3]))
         return slot.bit_length()
@@ -211,59 +205,6 @@ class _Tracer:
         if signal > 1:
             self._outcomes.note(node, signal & ~1)
         return x, z & self._code.logical, phase ^ 2 * (signal & 1)
-
-
-class _Outcomes:
-    """The outcome of each measured node, as a signal."""
-
-    def __init__(self, commands: Sequence[Command], ones: Collection[int] | None) -> None:
-        self._ones = ones
-        self._values: dict[int, int] = {}
-        self._variables = BitPool(1)
-        self._owners: dict[int, int] = {}
-        self._last_use: dict[int, int] = {}
-        self._basis: list[int] = []
-        self.dependences: list[Dependence] = []
-        self.forced_one = False
-        for place, command in enumerate(commands):
-            if isinstance(command, Measure):
-                for node in chain(command.x_domain, command.z_domain):
-                    self._last_use[node] = place
-            elif isinstance(command, CorrectX | CorrectZ):
-                self._last_use.update(dict.fromkeys(command.domain, place))
-
-    def draw(self, node: int) -> int:
-        if self._ones is None:
-            value = self._variables.take()
-            self._owners[value.bit_length()] = node
-        else:
-            value = int(node in self._ones)
-        self._values[node] = value
-        return value
-
-    def force(self, node: int, value: int) -> None:
-        self._values[node] = value
-        self.forced_one |= bool(value & 1)
-
-    def signal(self, domain: Domain) -> int:
-        total, values = 0, self._values
-        for node in domain:
-            total ^= values[node]
-        return total
-
-    def note(self, node: int, signal: int) -> None:
-        """Record that the map depends on a signal, unless that follows from the earlier ones."""
-        for member in self._basis:
-            signal = min(signal, signal ^ member)
-        if signal and len(self._basis) < MOST_DEPENDENCES:
-            self._basis.append(signal)
-            self.dependences.append(Dependence(node, self._owners[signal.bit_length()]))
-
-    def recycle(self, live: int, place: int) -> None:
-        """Free the variables that are neither in `live` nor in a domain after this place."""
-        last_use = self._last_use
-        self._values = {v: value for v, value in self._values.items() if last_use.get(v, 0) > place}
-        self._variables.taken = reduce(or_, chain(self._values.values(), self._basis), live | 1)
 
 
 def _packed(form: Form, logical: int) -> Form:

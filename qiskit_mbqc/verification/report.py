@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from qiskit_mbqc.model.nodes import list_nodes
 
+Status = Literal["proved", "refuted", "undecided"]
+
 
 @dataclass(frozen=True, slots=True)
 class VerificationReport:
@@ -19,7 +21,7 @@ class VerificationReport:
     (False, 'Refuted. The maps differ. Look at node 3 and source instructions 1, 2.')
     """
 
-    status: Literal["proved", "refuted", "undecided"]
+    status: Status
     reason: str
     nodes: tuple[int, ...] = ()
     instructions: tuple[int, ...] = ()

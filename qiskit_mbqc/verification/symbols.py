@@ -56,7 +56,7 @@ def split_angle(angle: Angle) -> tuple[float, Symbol | None]:
     # A name may hold any text, so the expression is printed with plain stand-ins.
     parameters = sorted(angle.parameters, key=lambda parameter: parameter.name)
     names = {f"_v{k}_": parameter.name for k, parameter in enumerate(parameters)}
-    sample = _sampled(angle)
+    sample = sampled(angle)
     try:
         text = str(angle.subs(dict(zip(parameters, map(Parameter, names), strict=True))))
         terms, value = _read(ast.parse(text, mode="eval").body, names)
@@ -69,7 +69,10 @@ def split_angle(angle: Angle) -> tuple[float, Symbol | None]:
     return constant, Symbol(terms, sample - constant) if terms else None
 
 
-def _sampled(angle: ParameterExpression) -> float:
+def sampled(angle: Angle) -> float:
+    """Return an angle at the sample values of its parameters, or NaN if it has none there."""
+    if not isinstance(angle, ParameterExpression):
+        return angle
     try:
         return float(angle.bind({key: sample_value(key.name) for key in angle.parameters}))
     except (ArithmeticError, RuntimeError, TypeError, ValueError):

@@ -1,0 +1,106 @@
+"""The map that each kind of source stands for."""
+
+import os
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from qiskit.circuit import Operation, QuantumCircuit
+from qiskit.quantum_info import Operator, Pauli
+
+from qiskit_mbqc.flow.finding import simplest_flow
+from qiskit_mbqc.model.clifford import Matrix
+from qiskit_mbqc.model.commands import Command, Entangle, Measure
+from qiskit_mbqc.model.errors import LimitError, MBQCError, NoFlowError
+from qiskit_mbqc.model.linear_map import zero_branch
+from qiskit_mbqc.model.matrices import checked_unitary
+from qiskit_mbqc.model.nodes import list_nodes
+from qiskit_mbqc.model.open_graph import OpenGraph
+from qiskit_mbqc.model.pattern import Pattern
+from qiskit_mbqc.phase_map.decomposition import PhaseMapDecomposition, kept_graph
+from qiskit_mbqc.verification.circuit_form import circuit_form
+from qiskit_mbqc.verification.determinism import DETERMINISTIC, Behaviour, behaviour
+from qiskit_mbqc.verification.pattern_form import Trace, trace
+from qiskit_mbqc.verification.report import VerificationReport
+from qiskit_mbqc.verification.rotations import Form
+
+_NOT_UNITARY = Behaviour(
+    VerificationReport("refuted", "The source loses some input states, so no pattern equals it.")
+)
+
+
+def source_behaviour(source: object) -> Behaviour:
+    """Return the map of a source, or a report that says why it has none."""
+    if isinstance(source, PhaseMapDecomposition):
+        graph = kept_graph(source)
+        return _scaled(source.to_operator().data) if graph is None else _of_graph(graph)
+    if isinstance(source, OpenGraph):
+        return _of_graph(source)
+    if isinstance(source, Pattern):
+        return _of_pattern(source)
+    if isinstance(source, Operator | np.ndarray | list | tuple):
+        return Behaviour(DETERMINISTIC, checked_unitary(source))
+    return Behaviour(DETERMINISTIC, circuit_form(_as_circuit(source)))
+
+
+def _as_circuit(source: object) -> QuantumCircuit:
+    if isinstance(source, QuantumCircuit):
+        return source
+    operation = source.to_instruction() if isinstance(source, Pauli) else source
+    if not isinstance(operation, Operation):
+        hint = " To read a file, call load first." if isinstance(source, str | os.PathLike) else ""
+        raise MBQCError(f"A pattern cannot be compared with a {type(source).__name__}.{hint}")
+    circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
+    circuit.append(operation, circuit.qubits, circuit.clbits)
+    return circuit
+
+
+def _of_pattern(pattern: Pattern) -> Behaviour:
+    found = behaviour(pattern)
+    report = VerificationReport(found.report.status, f"In the source: {found.report.reason}")
+    linear = _anonymous(found.map) if isinstance(found.map, Form) else found.map
+    return Behaviour(report, linear, found.spread)
+
+
+def _of_graph(graph: OpenGraph) -> Behaviour:
+    """An open graph stands for the branch in which every outcome is 0."""
+    if missing := sorted(set(graph.nodes).difference(graph.outputs, graph.measurements)):
+        raise MBQCError(
+            f"The source has no map until these nodes have angles: {list_nodes(missing)}. "
+            "Pass them to OpenGraph as measurements=."
+        )
+    order = list(graph.measurements)
+    # Any order gives the same map, but that of a flow keeps few measurements waiting.
+    with suppress(NoFlowError):
+        layers = simplest_flow(graph).layers
+        order = [node for layer in layers for node in sorted(layer) if node in graph.measurements]
+    bases = graph.measurements
+    commands: list[Command] = [Entangle(*edge) for edge in graph.edges]
+    commands += [Measure(node, bases[node].plane, bases[node].angle) for node in order]
+    traced = trace(commands, graph.inputs, graph.outputs, ())
+    if isinstance(traced, Trace):
+        return (
+            _NOT_UNITARY if traced.forced_one else Behaviour(DETERMINISTIC, _anonymous(traced.form))
+        )
+    if not traced.zeros:
+        return _NOT_UNITARY
+    if all(isinstance(basis.angle, float) for basis in bases.values()):
+        try:
+            return _scaled(zero_branch(commands, graph.inputs, graph.outputs))
+        except LimitError:
+            pass
+        except MBQCError:
+            return _NOT_UNITARY
+    reason = "The source has no flow, and is symbolic or too large for a matrix."
+    return Behaviour(VerificationReport("undecided", reason))
+
+
+def _scaled(matrix: Matrix) -> Behaviour:
+    """Postselection gives a map only up to a factor."""
+    size = np.linalg.norm(matrix) / np.sqrt(matrix.shape[1])
+    return _NOT_UNITARY if size < 1e-12 else Behaviour(DETERMINISTIC, matrix / size)
+
+
+def _anonymous(form: Form) -> Form:
+    """Forget the source's nodes, which a report would take for the pattern's."""
+    return replace(form, rotations=[rotation._replace(origin=()) for rotation in form.rotations])

@@ -1,0 +1,88 @@
+"""`verify`: is a pattern deterministic, and does it equal its source?"""
+
+from collections.abc import Iterable
+
+from qiskit.circuit import QuantumCircuit
+
+from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.matrices import TOLERANCE
+from qiskit_mbqc.model.nodes import list_nodes
+from qiskit_mbqc.model.pattern import Pattern
+from qiskit_mbqc.model.progress import Progress
+from qiskit_mbqc.verification.determinism import Behaviour, behaviour
+from qiskit_mbqc.verification.equality import Distance
+from qiskit_mbqc.verification.maps import at_samples, distance, shape
+from qiskit_mbqc.verification.report import VerificationReport
+from qiskit_mbqc.verification.sources import source_behaviour
+
+
+def verify(pattern: Pattern, source: object = None) -> VerificationReport:
+    """Check that a pattern is deterministic and, if a source is given, that it equals the source.
+
+    Deterministic means that, with the pattern's own corrections, every branch that can occur
+    applies the same map. Maps are equal if they are within 1e-9 in operator norm, up to global
+    phase, for all values of the parameters, which are matched by name.
+
+    The report's `status` is "proved", "refuted" or "undecided", and only the first is truthy.
+
+    >>> from qiskit.circuit.library import SGate, TGate
+    >>> from qiskit_mbqc import to_pattern
+    >>> pattern = to_pattern(TGate())
+    >>> verify(pattern, TGate()).status, verify(pattern, SGate()).status
+    ('proved', 'refuted')
+    """
+    if not isinstance(pattern, Pattern):
+        raise MBQCError(
+            f"verify takes a Pattern first, not {type(pattern).__name__}; call to_pattern for one."
+        )
+    with Progress("Verifying") as progress:
+        # A bad source is an error whatever the pattern does, so it is read first.
+        progress.update("reading the source")
+        theirs = None if source is None else source_behaviour(source)
+        progress.update("following the corrections")
+        ours = behaviour(pattern)
+        if theirs is None or ours.report.status == "refuted":
+            return ours.report
+        progress.update("comparing the maps")
+        return _compared(ours, theirs, has_instructions=isinstance(source, QuantumCircuit))
+
+
+def _compared(ours: Behaviour, theirs: Behaviour, *, has_instructions: bool) -> VerificationReport:
+    if theirs.report.status == "refuted":
+        return theirs.report
+    if ours.map is None or theirs.map is None:
+        return ours.report if ours.map is None else theirs.report
+    if shape(ours.map) != shape(theirs.map):
+        sizes = "The pattern has {} inputs and {} outputs, but the source has {} and {}."
+        return VerificationReport("refuted", sizes.format(*shape(ours.map), *shape(theirs.map)))
+    found = distance(ours.map, theirs.map)
+    nodes = _distinct(place for place in found.origin if place >= 0)
+    steps = _distinct(~place for place in found.origin if place < 0 and has_instructions)
+    if found.is_positive:
+        nodes = nodes or tuple(ours.outputs[qubit] for qubit in found.qubits)
+        reason = _difference(found) + at_samples(ours.map, theirs.map)
+        return VerificationReport("refuted", reason, nodes, steps)
+    if not ours.report or not theirs.report:
+        return theirs.report if ours.report else ours.report
+    if found.widened(ours.spread + theirs.spread).is_zero:
+        return VerificationReport("proved", "The pattern is deterministic and equals the source.")
+    cause = (
+        f"its distance from the source is at most {found.upper:.1e}, too near {TOLERANCE:g} to tell"
+        if found.upper < 1000 * TOLERANCE
+        else "its rotations do not all cancel with those of the source, and what is left is "
+        "symbolic or too large for a matrix"
+    )
+    return VerificationReport(
+        "undecided", f"The pattern is deterministic, but {cause}.", nodes, steps
+    )
+
+
+def _distinct(places: Iterable[int]) -> tuple[int, ...]:
+    return tuple(sorted(set(places)))
+
+
+def _difference(found: Distance) -> str:
+    if found.qubits:
+        qubits = f"qubit{'s' * (len(found.qubits) > 1)} {list_nodes(found.qubits)}"
+        return f"The pattern differs from the source by a final Clifford on {qubits}."
+    return f"The pattern differs from the source by at least {found.lower:.2g}."
