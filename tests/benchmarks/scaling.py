@@ -1,0 +1,64 @@
+"""How time and memory grow from 100,000 to 1,000,000 random gates on 100 qubits.
+
+    python -m tests.benchmarks.scaling [GATES ...]
+
+Each size runs in a process of its own, so that its peak memory is its own.
+"""
+
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+import qiskit_mbqc as mbqc
+from tests.benchmarks.common import print_table, timed
+
+QUBITS = 100
+
+
+def random_circuit(gates):
+    rng = np.random.default_rng(0)
+    circuit = QuantumCircuit(QUBITS)
+    for _ in range(gates):
+        kind, qubit = rng.integers(6), int(rng.integers(QUBITS))
+        if kind < 2:
+            circuit.cx(qubit, (qubit + int(rng.integers(1, QUBITS))) % QUBITS)
+        elif kind == 2:
+            circuit.rz(rng.uniform(-3, 3), qubit)
+        else:
+            (circuit.h, circuit.s, circuit.t)[kind - 3](qubit)
+    return circuit
+
+
+def peak_megabytes():
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def measure(gates):
+    mbqc.to_dynamic_circuit(random_circuit(100))
+    circuit = random_circuit(gates)
+    before = peak_megabytes()
+    pattern, compile_time = timed(lambda: mbqc.to_pattern(circuit))
+    peak = peak_megabytes()
+    _, export_time = timed(lambda: mbqc.to_dynamic_circuit(pattern))
+    return gates, pattern.num_nodes, compile_time, peak - before, peak, export_time
+
+
+def main(*sizes):
+    rows = []
+    for gates in map(int, sizes or (100_000, 1_000_000)):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            rows.append(pool.submit(measure, gates).result())
+    forms = ("{:,}", "{:,}", "{:.1f} s", "{:.0f} MB", "{:.0f} MB", "{:.1f} s")
+    table = [list(map(str.format, forms, row)) for row in rows]
+    growth = [f"{last / first:.1f}×" for first, last in zip(rows[0], rows[-1], strict=True)]
+    header = ["Gates", "Nodes", "`to_pattern`", "Memory it adds", "Process peak", "Export"]
+    print_table(header, [*table, growth])
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
