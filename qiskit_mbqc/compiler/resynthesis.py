@@ -19,7 +19,9 @@ _MOST_ROTATIONS = 2048
 # is cut into slices of few wires.
 _LOOKS_PER_OP = 150
 _SLICE_WIRES = 40
-# Below this many looks in all, several walks are tried.
+# How many rotations a walk looks ahead, for each wire. All are tried until the program has used
+# up `_CHEAP` looks, and from then on only the one that won last.
+_REACHES = (0.5, 2, 0)
 _CHEAP = 20_000
 # The looks that the search for filler steps may take.
 _SEARCH_PER_OP = 400
@@ -46,6 +48,8 @@ class _Rebuilder:
         self._axes = [Z] * len(program.wires)
         # Ops wasted on failed walks since the last success, and ops to pass over in return.
         self._wasted = self._resting = 0
+        self._spare = _CHEAP
+        self._reach: float = _REACHES[0]
 
     def add(self, ops: list[Op]) -> None:
         builder, start = self.builder, len(self.builder.ops)
@@ -54,7 +58,7 @@ class _Rebuilder:
             self._resting -= len(ops)
         elif len(wires := _wires(ops)) > 1:
             local = renamed(ops, {wire: k for k, wire in enumerate(wires)})
-            found = _cheaper_walk(local, [self._basis(wire) for wire in wires])
+            found = self._cheaper_walk(local, [self._basis(wire) for wire in wires])
             self._wasted = 0 if found else self._wasted + len(ops)
             self._resting = 4 * (self._wasted - _MOST_ROTATIONS)
         if found is None:
@@ -71,20 +75,21 @@ class _Rebuilder:
         undone = PULL_BACK[INVERSE[self.builder.frames[qubit]]]
         return undone[self._axes[self.builder.wires[qubit]]][0]
 
-
-def _cheaper_walk(ops: list[Op], bases: Sequence[int]) -> Program | None:
-    if _is_tight(ops, bases):
-        return None
-    stretch, size = Stretch(ops, bases), len(bases)
-    ceiling, best = price(ops, bases), None
-    spans = [size // 2 + 2]
-    if stretch.angles and _looks(ops, size) <= _CHEAP:
-        spans += [2 * size + 2, 1]
-    for span in spans:
-        program = _walk(stretch, span, ceiling, _SEARCH_PER_OP * len(ops))
-        if program is not None and (total := price(program.ops, bases)) < ceiling:
-            ceiling, best = total, program
-    return best
+    def _cheaper_walk(self, ops: list[Op], bases: Sequence[int]) -> Program | None:
+        if _is_tight(ops, bases):
+            return None
+        stretch, size = Stretch(ops, bases), len(bases)
+        ceiling, best = price(ops, bases), None
+        reaches = [self._reach]
+        if stretch.angles and (looks := _looks(ops, size)) <= self._spare:
+            self._spare -= looks
+            reaches = list(_REACHES)
+        for reach in reaches:
+            span = int(reach * size) + 2 if reach else 1
+            program = _walk(stretch, span, ceiling, _SEARCH_PER_OP * len(ops))
+            if program is not None and (total := price(program.ops, bases)) < ceiling:
+                ceiling, best, self._reach = total, program, reach
+        return best
 
 
 def _walk(stretch: Stretch, span: int, ceiling: int, allowance: int) -> Program | None:

@@ -15,6 +15,7 @@ from qiskit_mbqc.compiler.matrices import best_route
 from qiskit_mbqc.compiler.objectives import check_objective
 from qiskit_mbqc.compiler.reduction.reduce import reduce_pattern
 from qiskit_mbqc.flow.corrections import pattern_from_graph
+from qiskit_mbqc.flow.schedule import narrowed
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.matrices import checked_unitary
 from qiskit_mbqc.model.open_graph import OpenGraph
@@ -45,7 +46,7 @@ def to_pattern(source: Any, *, objective: str = "width") -> Pattern:
         pattern = source if isinstance(source, Pattern) else pattern_from_graph(source)
         if objective == "nodes":
             return reduce_pattern(pattern)
-        return constant_depth(pattern) if objective == "depth" else pattern
+        return constant_depth(pattern) if objective == "depth" else narrowed(pattern)
     if isinstance(source, Operator | np.ndarray | list | tuple):
         with paused_collector():
             matrix = checked_unitary(source)

@@ -172,3 +172,12 @@ def test_definitions_past_the_limits_are_refused():
         mbqc.to_pattern(nested(60, 2))
     with pytest.raises(mbqc.LimitError, match="nesting"):
         mbqc.to_pattern(nested(150, 1))
+
+
+def test_a_wide_pattern_is_reordered_for_width():
+    circuit = random_gates(3, 12, seed=5)
+    wide = mbqc.to_pattern(circuit).standardize()
+    narrow = mbqc.to_pattern(wide)
+    assert narrow.graph == wide.graph
+    assert narrow.width < wide.width
+    assert_implements(narrow, circuit)
