@@ -69,7 +69,7 @@ def _add_compile(commands: Any) -> argparse.ArgumentParser:
         "-o",
         "--output",
         metavar="OUT",
-        help="write the pattern (.json), or the dynamic circuit as QPY (.qpy) or OpenQASM 3 (.qasm)",
+        help="write the pattern (.json), or the dynamic circuit (.qpy, or .qasm for OpenQASM 3)",
     )
     parser.add_argument(
         "--backend",

@@ -5,6 +5,7 @@ import sys
 import traceback
 import warnings
 from argparse import Namespace
+from functools import partial
 from importlib import import_module
 
 from qiskit.exceptions import QiskitError
@@ -19,7 +20,7 @@ def dispatch(arguments: Namespace) -> int:
     """Run the command's module, print its report and return its exit status."""
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, set())
             command = import_module(f"qiskit_mbqc.cli.{arguments.command}")
             report: Report = command.execute(arguments)
     except (KeyboardInterrupt, SystemExit):
@@ -46,8 +47,10 @@ def _explained(error: BaseException) -> str:
     return f"Unexpected {type(error).__name__}: {cause(error)} (--traceback shows where)"
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    _say("warning", str(message))
+def _show_warning(shown: set[str], message: Warning | str, *_: object, **__: object) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        _say("warning", str(message))
 
 
 def _say(kind: str, message: str) -> None:

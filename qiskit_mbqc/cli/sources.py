@@ -1,5 +1,6 @@
 """The files that a command is given, with values for their parameters."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +13,8 @@ from qiskit_mbqc.files.qasm.reading import read_angles
 from qiskit_mbqc.files.streams import STANDARD_INPUT
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.pattern import Pattern
+
+_WHOLE_PROGRAMS = "A whole program can be run, or compiled to .qpy or .qasm."
 
 
 def read_sources(paths: Sequence[str], settings: Sequence[str]) -> list[Any]:
@@ -44,7 +47,7 @@ def pattern_of(source: Any, objective: str) -> Pattern:
     try:
         return to_pattern(source, objective=objective)
     except MBQCError as error:
-        message = str(error).replace("to_dynamic_circuit", "compile")
+        message = re.sub(r"Use to_dynamic_circuit\b.*", _WHOLE_PROGRAMS, str(error))
         raise type(error)(message) from None
 
 

@@ -1,10 +1,14 @@
 """The limits that every reader applies."""
 
-from qiskit_mbqc.model.limits import MAX_GATES, MAX_NESTING, MAX_QUBITS, check_limit
-
-MAX_CLBITS = 5_000_000
-MAX_EXPRESSION_STEPS = 5_000
-MAX_PARAMETERS = 2_000_000
+from qiskit_mbqc.model.limits import (
+    MAX_CLBITS,
+    MAX_EXPRESSION_STEPS,
+    MAX_GATES,
+    MAX_NESTING,
+    MAX_PARAMETERS,
+    MAX_QUBITS,
+    check_limit,
+)
 
 
 def check_qubits(count: int) -> None:

@@ -1,10 +1,12 @@
 import copy
+import dataclasses
 import json
 import math
 import operator
 import os
 import random
 import stat
+import typing
 from pathlib import Path
 from uuid import UUID
 
@@ -14,12 +16,26 @@ from qiskit.circuit import Parameter, ParameterVector
 from qiskit.circuit.library import efficient_su2
 
 import qiskit_mbqc as mbqc
-from qiskit_mbqc.files.json_format import read_pattern
+from qiskit_mbqc.files.json_format import VERSION, read_pattern
+from qiskit_mbqc.model.commands import Command
 from tests.oracles import assert_implements, random_gates
 
 SAMPLE = Path(__file__).parent / "samples" / "version_1.json"
 A, B, V = Parameter("a"), Parameter("b c"), ParameterVector("v", 12)
-UNARY = ["sin", "cos", "tan", "arcsin", "arccos", "arctan", "exp", "log", "abs", "sign", "conjugate", "__neg__"]
+UNARY = [
+    "sin",
+    "cos",
+    "tan",
+    "arcsin",
+    "arccos",
+    "arctan",
+    "exp",
+    "log",
+    "abs",
+    "sign",
+    "conjugate",
+    "__neg__",
+]
 
 
 def measuring(*angles, parameters=()):
@@ -60,7 +76,31 @@ def test_the_sample_of_version_1_keeps_its_meaning():
 
 def test_what_is_written_is_still_version_1(tmp_path):
     mbqc.save(mbqc.load(SAMPLE), tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(SAMPLE.read_text())
+    written, sample = (json.loads(path.read_text()) for path in (tmp_path / "again.json", SAMPLE))
+    # Qiskit may order the terms of an expression otherwise, so that one is compared by its value.
+    del written["commands"][6][3], sample["commands"][6][3]
+    assert written == sample
+    values = [9.0, 0.25, 0.5, 1.5]
+    again, first = mbqc.load(tmp_path / "again.json"), mbqc.load(SAMPLE)
+    assert again.assign_parameters(values) == first.assign_parameters(values)
+
+
+def test_every_version_has_a_sample():
+    for version in range(1, VERSION + 1):
+        path = SAMPLE.with_name(f"version_{version}.json")
+        assert json.loads(path.read_text())["version"] == version
+        assert isinstance(mbqc.load(path), mbqc.Pattern)
+
+
+def test_the_sample_holds_everything_that_a_pattern_can():
+    pattern = mbqc.load(SAMPLE)
+    assert {type(command) for command in pattern} == set(typing.get_args(Command))
+    assert set(pattern.__getstate__()) == set(json.loads(SAMPLE.read_text())) - {
+        "format",
+        "version",
+    }
+    for command, row in zip(pattern, json.loads(SAMPLE.read_text())["commands"], strict=True):
+        assert len(dataclasses.fields(command)) == len(row) - 1
 
 
 @pytest.mark.parametrize("objective", ["width", "nodes", "depth"])

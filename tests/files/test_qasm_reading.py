@@ -50,7 +50,8 @@ def test_the_gates_that_older_qiskit_wrote(gate):
         "if (c == 5) x q[1]; if(c==0) measure q[0] -> c[2]; if (c == 99) reset q[1];",
         "rz(-2^2) q[0]; rz(2^-1) q[0]; rz(2^3^0.5) q[0]; rz(1/2*pi) q[0]; rz(1-2-3/4/5) q[0];",
         "u3(sin(1)+cos(2), tan(.5)*exp(1.), ln(2)/sqrt(3)) q[0]; U(0,1e0,+2) q[1]; CX q[1],q[0];",
-        "opaque delay(t) a; opaque magic(a) b, d; delay(20) q[0]; magic(1) q[2], q[0];;",
+        "opaque delay(t) a; delay(20) q[0];;",
+        "opaque magic(a) b, d; magic(1) q[2], q[0];",
         "qreg empty[0]; h empty; qreg input[1]; creg for[1]; x input; measure input -> for;",
     ],
 )
@@ -70,7 +71,8 @@ def test_version_2_agrees_with_qiskit(body):
     ],
 )
 def test_version_3_agrees_with_qiskit(body):
-    assert qasm3.dumps(read(THREE + body)) == qasm3.dumps(qasm3.loads(THREE + body))
+    ours, theirs = read(THREE + body), qasm3.loads(THREE + body)
+    assert qasm3.dumps(ours, allow_aliasing=True) == qasm3.dumps(theirs, allow_aliasing=True)
 
 
 def test_modifiers_and_phases_agree_with_qiskit():
@@ -121,7 +123,7 @@ def test_other_loops_stay_loops():
         THREE + "for int i in [0:2:4] x q[0]; for int i in {3, 1} { rx(i) q[0]; if (c[0]) break; }"
     ).data
     assert plain.params[:2] == [range(0, 5, 2), None]
-    assert leaving.params[0] == (3, 1) and isinstance(leaving.params[1], Parameter)
+    assert list(leaving.params[0]) == [3, 1] and isinstance(leaving.params[1], Parameter)
 
 
 def test_conditions_that_qiskit_writes_but_cannot_read():

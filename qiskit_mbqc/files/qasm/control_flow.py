@@ -15,7 +15,8 @@ from qiskit_mbqc.files.qasm.steps import Block, Scope
 from qiskit_mbqc.files.qasm.symbols import Symbols
 from qiskit_mbqc.model.errors import MBQCError
 
-_BRACKET = re.compile(r"[{};]")
+# Braces around something that has no semicolon are a set such as {1, 2}, not a block.
+_BRACKET = re.compile(r"(\{\s*[^{};\s][^{};]*\})|[{};]")
 _GOES_ON = re.compile(r"\s*else\b")
 _JUMP = re.compile(r"\b(?:break|continue)\b")
 
@@ -116,6 +117,8 @@ class ControlFlow:
         """Look ahead at the block or the single statement that comes next."""
         text, start, depth = self.scanner.text, self.scanner.behind, 0
         for match in _BRACKET.finditer(text, start):
+            if match[1]:
+                continue
             depth += {"{": 1, "}": -1, ";": 0}[match[0]]
             if depth <= 0 and not _GOES_ON.match(text, match.end()):
                 return text[start : match.end()]

@@ -22,8 +22,8 @@ class Kind:
     num_qubits: int
     size: int = 1
     depth: int = 0
-    #: Qiskit's own tag for a standard gate, which appends much faster than an object.
-    standard: Any = None
+    #: The name of a standard gate in `STANDARD_TAGS`. The tag itself cannot be pickled.
+    standard: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,19 +116,23 @@ def _idle(_duration: Any) -> Operation:
 
 
 def _built_in() -> dict[str, Kind]:
-    standard = library.get_standard_gate_name_mapping()
     kinds = {"u0": Kind(_idle, 1, 1)}
     for legacy in qasm2.LEGACY_CUSTOM_INSTRUCTIONS:
         if legacy.name not in ("u0", "delay"):
-            same = legacy.name in standard
-            tag = standard[legacy.name]._standard_gate if same else None
+            standard = legacy.name if legacy.name in STANDARD_TAGS else None
             kinds[legacy.name] = Kind(
-                legacy.constructor, legacy.num_params, legacy.num_qubits, standard=tag
+                legacy.constructor, legacy.num_params, legacy.num_qubits, standard=standard
             )
     aliases = {"U": "u", "CX": "cx", "phase": "p", "cphase": "cp"}
     return kinds | {alias: kinds[name] for alias, name in aliases.items()}
 
 
+#: Qiskit's own tags for the standard gates, which append much faster than objects.
+STANDARD_TAGS = {
+    name: tag
+    for name, gate in library.get_standard_gate_name_mapping().items()
+    if (tag := gate._standard_gate) is not None
+}
 GLOBAL_PHASE = Kind(library.GlobalPhaseGate, 1, 0)
 #: The gates of qelib1.inc and stdgates.inc, and those that older Qiskit wrote without defining.
 BUILT_IN = _built_in() | {"gphase": GLOBAL_PHASE}

@@ -136,10 +136,7 @@ class _Tree:
         self, circuit: QuantumCircuit, instruction: CircuitInstruction, bodies: list[QuantumCircuit]
     ) -> None:
         self.circuit, self.operation = circuit, instruction.operation
-        self.sides: list[_Side] = [
-            partial(circuit.compose, body, instruction.qubits, instruction.clbits, inplace=True)
-            for body in bodies
-        ]
+        self.sides: list[_Side] = [partial(self._append, instruction, body) for body in bodies]
         self.branches = 0
 
     def write(self) -> None:
@@ -153,10 +150,20 @@ class _Tree:
                 rest = side
                 continue
             target = expr.lift(self.operation.target)
-            tests = [expr.equal(target, expr.lift(_like(target, value))) for value in values]
+            tests = [expr.equal(target, _like(target, value)) for value in values]
             rest = partial(self._test, reduce(expr.logic_or, tests), side, rest)
         if rest:
             rest()
+
+    def _append(self, instruction: CircuitInstruction, body: QuantumCircuit) -> None:
+        # Composing renames the bits of a body, but fails inside a branch that is still open.
+        outer = QuantumCircuit(list(instruction.qubits), list(instruction.clbits))
+        for register in self.circuit.cregs if instruction.clbits else ():
+            if set(register).issubset(instruction.clbits):
+                outer.add_register(register)
+        outer.compose(body, inplace=True)
+        for inner in outer.data:
+            self.circuit.append(inner)
 
     def _test(self, condition: Any, then: _Side, otherwise: _Side) -> None:
         if isinstance(condition, expr.Expr):
@@ -191,21 +198,21 @@ class _Tree:
     def _compare(self, condition: Any, then: _Side, otherwise: _Side) -> None:
         """Test a register against a number, from its highest bit down."""
         sides = {
-            int(_Op.NOT_EQUAL): (then, otherwise, then),
-            int(_Op.LESS): (then, otherwise, otherwise),
-            int(_Op.LESS_EQUAL): (then, then, otherwise),
-            int(_Op.GREATER): (otherwise, otherwise, then),
-            int(_Op.GREATER_EQUAL): (otherwise, then, then),
+            _Op.NOT_EQUAL.name: (then, otherwise, then),
+            _Op.LESS.name: (then, otherwise, otherwise),
+            _Op.LESS_EQUAL.name: (then, then, otherwise),
+            _Op.GREATER.name: (otherwise, otherwise, then),
+            _Op.GREATER_EQUAL.name: (otherwise, then, then),
         }
         if not (
             isinstance(condition, expr.Binary)
             and isinstance(condition.left, expr.Var)
             and isinstance(condition.right, expr.Value)
-            and int(condition.op) in sides
+            and condition.op.name in sides
         ):
             raise _unwritable("a condition that computes with registers")
         register, value = condition.left.var, condition.right.value
-        below, rest, above = sides[int(condition.op)]
+        below, rest, above = sides[condition.op.name]
         if below is above:
             self._branch((register, value), rest, below)
             return

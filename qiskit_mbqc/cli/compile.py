@@ -1,0 +1,102 @@
+"""`qiskit-mbqc compile`."""
+
+import warnings
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from qiskit_mbqc.cli.devices import fake_backend
+from qiskit_mbqc.cli.output import Report, checked_extension, working, write
+from qiskit_mbqc.cli.sources import pattern_of, read_sources
+from qiskit_mbqc.cost.report import compared
+from qiskit_mbqc.cost.tally import tally
+from qiskit_mbqc.export.dynamic import to_dynamic_circuit
+from qiskit_mbqc.export.hardware import check_hardware
+from qiskit_mbqc.files.json_format import write_pattern
+from qiskit_mbqc.files.qasm.writing import write_qasm
+from qiskit_mbqc.files.qpy_format import write_qpy
+from qiskit_mbqc.model.errors import LimitError, MBQCError
+from qiskit_mbqc.model.pattern import Pattern
+
+_CIRCUIT_WRITERS = {".qpy": write_qpy, ".qasm": write_qasm, ".qasm3": write_qasm}
+_FIGURES = ("inputs", "outputs", "nodes", "edges", "width", "depth")
+
+
+def execute(arguments: Namespace) -> Report:
+    """Compile a file, and write the pattern or the dynamic circuit if that is asked for."""
+    output, extension = arguments.output, None
+    if output is not None:
+        extension = checked_extension(output, arguments.file, [".json", *_CIRCUIT_WRITERS])
+    backend = None if arguments.backend is None else fake_backend(arguments.backend)
+    [source] = read_sources([arguments.file], arguments.settings)
+    report = Report(dict.fromkeys([*_FIGURES, "commands", "circuit", "cost"]), [])
+    with working("Compiling", arguments.file):
+        needed = extension == ".json" or arguments.commands
+        pattern = _pattern(source, arguments.objective, needed=needed)
+        if pattern is not None:
+            _describe_pattern(pattern, report, commands=arguments.commands)
+        if pattern is not None and isinstance(source, Pattern):
+            source = pattern  # The export takes a pattern as it is, whatever the objective.
+        if backend is not None:
+            circuit = _for_device(source, backend, arguments, report)
+        elif pattern is None or extension in _CIRCUIT_WRITERS:
+            circuit = _for_any_device(source, pattern, arguments.objective, report)
+    if extension is not None:
+        with working("Writing", output):
+            if pattern is not None and extension == ".json":
+                what, data = "pattern", write_pattern(pattern)
+            else:
+                what, data = "dynamic circuit", _CIRCUIT_WRITERS[extension](circuit)
+        write(output, data)
+        report.lines.append(f"Wrote the {what} to {output}.")
+    report.data["output"] = output
+    return report
+
+
+def _pattern(source: Any, objective: str, *, needed: bool) -> Pattern | None:
+    """Return None for a program that is not one unitary. Its export names any other fault."""
+    try:
+        return pattern_of(source, objective)
+    except MBQCError as error:
+        if needed or isinstance(error, LimitError) or not isinstance(source, QuantumCircuit):
+            raise
+        return None
+
+
+def _describe_pattern(pattern: Pattern, report: Report, *, commands: bool) -> None:
+    sizes = [len(pattern.inputs), len(pattern.outputs), pattern.num_nodes, pattern.num_edges]
+    figures = dict(zip(_FIGURES, [*sizes, pattern.width, pattern.depth], strict=True))
+    report.data.update(figures)
+    report.lines.extend(_table("Pattern", {label: f"{n:,}" for label, n in figures.items()}))
+    if commands:
+        report.data["commands"] = str(pattern)
+        report.lines.extend(str(pattern).split("\n"))
+
+
+def _for_any_device(
+    source: Any, pattern: Pattern | None, objective: str, report: Report
+) -> QuantumCircuit:
+    # Only a circuit holds more than its pattern does: registers and final measurements.
+    whole = isinstance(source, QuantumCircuit)
+    circuit = to_dynamic_circuit(source if whole else pattern, objective=objective)
+    cost = tally(circuit)
+    figures, shown = asdict(cost), cost.shown()
+    del figures["estimated_success"], shown["estimated success"]
+    report.data["circuit"] = figures
+    report.lines.extend(_table("Dynamic circuit", shown))
+    return circuit
+
+
+def _for_device(source: Any, backend: Any, arguments: Namespace, report: Report) -> QuantumCircuit:
+    cost, circuit = compared(source, backend, arguments.objective, arguments.seed)
+    for reason in check_hardware(circuit, backend):
+        warnings.warn(reason, stacklevel=1)
+    report.data["cost"] = {"backend": backend.name, **cost.to_dict()}
+    report.lines.extend([f"On {backend.name}", *(f"  {row}" for row in str(cost).split("\n"))])
+    return circuit
+
+
+def _table(title: str, rows: dict[str, str]) -> list[str]:
+    return [title, *(f"  {label:<24}{value:>12}" for label, value in rows.items())]
