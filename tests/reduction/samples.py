@@ -3,12 +3,17 @@
 import itertools
 import math
 import random
+from dataclasses import replace
+
+from qiskit.circuit import Parameter
 
 import qiskit_mbqc as mbqc
 from qiskit_mbqc.flow.corrections import pattern_from_graph
 from qiskit_mbqc.model.clifford import WORDS
 
 PLANES = ("XY", "XZ", "YZ")
+QUARTER = math.pi / 2
+PARAMETERS = Parameter("a"), Parameter("b")
 
 
 def random_angle(rng, pauli=0.5):
@@ -32,9 +37,7 @@ def graph_pattern(seed, size=8):
         density = rng.uniform(0.2, 0.7)
         edges = [pair for pair in itertools.combinations(nodes, 2) if rng.random() < density]
         bases = {
-            node: mbqc.Measurement(
-                "XY" if node in inputs else rng.choice(PLANES), random_angle(rng)
-            )
+            node: mbqc.Measurement(rng.choice(PLANES), random_angle(rng))
             for node in nodes
             if node not in outputs
         }
@@ -75,6 +78,7 @@ def any_pattern(seed):
         pattern = graph_pattern(seed)
     else:
         pattern = wire_pattern(seed, 1 + seed // 2 % 3, 12, ancillas=seed % 5 == 0)
+    pattern = in_other_planes(pattern, random.Random(seed))
     return pattern.shift_signals() if seed % 7 < 2 else pattern
 
 
@@ -95,3 +99,54 @@ def gadget_pattern(seed, qubits=4, layers=2, ancillas=0):
             commands += [mbqc.Prepare(wires[k]), mbqc.Entangle(old, wires[k])]
             commands += [mbqc.Measure(old, "XY", random_angle(rng)), mbqc.CorrectX(wires[k], {old})]
     return with_output_cliffords(mbqc.Pattern(commands, range(qubits), wires), rng)
+
+
+def in_other_planes(pattern, rng):
+    """The same measurements, with each Pauli one named in either of the planes that hold it."""
+    others = {
+        ("XY", 0): ("XZ", 1), ("XY", 1): ("YZ", 1), ("XY", 2): ("XZ", 3), ("XY", 3): ("YZ", 3),
+        ("YZ", 0): ("XZ", 0), ("YZ", 1): ("XY", 1), ("YZ", 2): ("XZ", 2), ("YZ", 3): ("XY", 3),
+    }  # fmt: skip
+
+    def renamed(command):
+        if isinstance(command, mbqc.Measure) and rng.random() < 0.5:
+            plane, turns = others.get((command.plane, command.angle / QUARTER % 4), (None, None))
+            if plane:
+                return replace(command, plane=plane, angle=turns * QUARTER)
+        return command
+
+    return mbqc.Pattern(map(renamed, pattern), pattern.inputs, pattern.outputs)
+
+
+def with_parameters(pattern, rng):
+    """A pattern with some non-Pauli angles made symbolic, on few enough parameters to cancel."""
+    a, b = PARAMETERS
+
+    def symbolic(command):
+        if isinstance(command, mbqc.Measure) and command.angle % QUARTER and rng.random() < 0.6:
+            return replace(command, angle=rng.choice([a, -a, b, a + b, 2 * a + 0.3, (a * b).sin()]))
+        return command
+
+    commands = map(symbolic, pattern)
+    return mbqc.Pattern(commands, pattern.inputs, pattern.outputs, parameters=PARAMETERS)
+
+
+def damaged(pattern, rng):
+    """The pattern with one dependency, edge or basis changed."""
+    commands = list(pattern.standardize())
+    measured = [k for k, command in enumerate(commands) if isinstance(command, mbqc.Measure)]
+    nodes = pattern.graph.nodes
+    kind = rng.randrange(4)
+    if not measured:
+        return pattern
+    place = rng.choice(measured)
+    command = commands[place]
+    if kind == 0:
+        commands[place] = replace(command, plane=rng.choice(PLANES), angle=random_angle(rng))
+    elif kind == 1:
+        commands.insert(measured[0], mbqc.Entangle(*rng.sample(nodes, 2)))
+    else:
+        later = [*(commands[k].node for k in measured if k > place), *pattern.outputs]
+        correct = mbqc.CorrectX if kind == 2 else mbqc.CorrectZ
+        commands.insert(place + 1, correct(rng.choice(later), {command.node}))
+    return mbqc.Pattern(commands, pattern.inputs, pattern.outputs)

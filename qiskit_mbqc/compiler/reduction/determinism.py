@@ -36,12 +36,8 @@ def check_corrections(state: GraphState) -> None:
     # On these the stabilizer's X part is an unknown: it need not match the corrections.
     free = {node for node in state.nodes() if state.paulis[node] in (X, Y)} - set(state.inputs)
     for node in state.inputs:
-        if state.paulis[node] in (X, Y) and x_errors[node]:
-            # Its own outcome, measured out of XY: Z flips that as well, with no X on the input.
-            z_errors[node] |= x_errors[node]
-        elif x_errors[node]:
+        if x_errors[node]:
             _refuse(x_errors[node])
-        x_errors[node] = frozenset()
 
     solved: dict[int, tuple[set[int], set[int]]] = {}
     for node in state.nodes():

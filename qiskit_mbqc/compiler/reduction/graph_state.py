@@ -7,7 +7,7 @@ its measurement in XY.
 """
 
 from qiskit_mbqc.flow.stabilizers import NORMAL
-from qiskit_mbqc.model.angles import Angle, quarter_turns
+from qiskit_mbqc.model.angles import QUARTER, Angle, quarter_turns, wrapped
 from qiskit_mbqc.model.clifford import IDENTITY, NAMED, PULL_BACK, THEN, X, Y, from_gates
 from qiskit_mbqc.model.commands import (
     NO_SIGNAL,
@@ -67,11 +67,19 @@ class GraphState:
             elif type(command) is OutputClifford:
                 self.output_cliffords[index[command.node]] = from_gates(command.gates)
         for node in self.inputs:
-            # No stabilizer has an X on an input, so an X here is the measured Pauli in disguise.
-            if self.paulis[node] == Y:
-                self.z_domains[node] ^= self.x_domains[node]
             if self.paulis[node] in (X, Y):
-                self.x_domains[node] = NO_SIGNAL
+                self._measure_in_xy(node)
+
+    def _measure_in_xy(self, node: int) -> None:
+        """Restate an input's X or Y measurement as the XY one that its stabilizers can flip."""
+        axis = self.paulis[node]
+        negative = quarter_turns(self.angles[node]) in (2, 3)
+        self.planes[node] = "XY"
+        self.set_angle(node, wrapped(QUARTER * ((axis == Y) + 2 * negative)))
+        # No stabilizer has an X on an input, so an X here is the measured Pauli in disguise.
+        if axis == Y:
+            self.z_domains[node] ^= self.x_domains[node]
+        self.x_domains[node] = NO_SIGNAL
 
     def set_angle(self, node: int, angle: Angle) -> None:
         """Measure a node at another angle in its plane."""
