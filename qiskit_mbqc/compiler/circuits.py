@@ -10,9 +10,9 @@ from qiskit.circuit import CircuitInstruction, Parameter, Qubit
 from qiskit_mbqc.compiler.depth import constant_depth
 from qiskit_mbqc.compiler.emission import emit
 from qiskit_mbqc.compiler.lowering import lower, lower_instructions
-from qiskit_mbqc.compiler.optimization import fewest_rotations, optimize
+from qiskit_mbqc.compiler.optimization import fewest_nodes, fewest_rotations, optimize
 from qiskit_mbqc.compiler.program import Program
-from qiskit_mbqc.compiler.reduction.reduce import reduce_pattern
+from qiskit_mbqc.compiler.reduction.programs import reduce_programs
 from qiskit_mbqc.model.pattern import Pattern
 
 
@@ -35,11 +35,12 @@ def compile_instructions(
 
 
 def compile_program(
-    program: Program, objective: str, parameters: Iterable[Parameter] = ()
+    program: Program, objective: str, parameters: Sequence[Parameter] = ()
 ) -> Pattern:
     """Optimise a program for an objective and write its pattern."""
     if objective == "nodes":
-        return reduce_pattern(emit(fewest_rotations(program), parameters), trusted=True)
+        merged = fewest_rotations(program)
+        return reduce_programs(merged, fewest_nodes(merged), parameters)
     if objective == "depth":
         # New angles from resynthesis could lengthen a chain of adaptive measurements.
         return constant_depth(emit(optimize(program, keep_angles=True), parameters))

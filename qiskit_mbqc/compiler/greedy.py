@@ -59,23 +59,31 @@ class _Judge:
 
     def filler(self, wire: int, bit: int) -> tuple[float, int, list[int]]:
         """Find a step that takes this wire's X out of the row `bit`, adding partners one by one."""
-        xs, weigh = self._xs, self._weigh
+        xs, near, middle, everything, far = self._xs, self._near, self._middle, self._all, self._far
         partners: set[int] = set()
+        # What adding each partner costs in edges; once it is added, what removing it gives back.
+        tolls: dict[int, float] = {}
         column = self._zs[wire]
         while True:
-            best, choice = float("inf") if column & bit else weigh(column) - 1e-9, None
+            best, choice = float("inf") if column & bit else self._weigh(column) - 1e-9, None
             self.looks += len(xs)
-            useful = column & self._all
+            useful = column & everything
             for other, x in enumerate(xs):
-                if x & useful and not (column ^ x) & bit:
-                    toll = self._toll(wire, other)
-                    total = weigh(column ^ x) + (-toll if other in partners else toll)
+                if x & useful and not (new := column ^ x) & bit:
+                    if other not in tolls:
+                        tolls[other] = self._toll(wire, other)
+                    # This is `_weigh`, cut short as soon as it cannot win.
+                    total = tolls[other] + _NEAR * (new & near).bit_count()
                     if total < best:
-                        best, choice = total, other
+                        total += _MIDDLE * (new & middle).bit_count()
+                        total += far * (new & everything).bit_count()
+                        if total < best:
+                            best, choice = total, other
             if choice is None:
                 chosen = sorted(partners)
-                return self.charge(wire, chosen) - weigh(xs[wire]), wire, chosen
+                return self.charge(wire, chosen) - self._weigh(xs[wire]), wire, chosen
             partners ^= {choice}
+            tolls[choice] = -tolls[choice]
             column ^= xs[choice]
 
     def _weigh(self, column: int) -> float:

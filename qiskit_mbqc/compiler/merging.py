@@ -11,8 +11,9 @@ from qiskit_mbqc.compiler.symbolic import add_angles
 from qiskit_mbqc.model.angles import Angle, wrapped
 from qiskit_mbqc.model.clifford import X, Y, Z
 
-# Forgetting the past after this many rotations bounds the bit sets, and so keeps the cost linear.
-_WINDOW = 8192
+# Forgetting the past after this many rotations or wires bounds the bit sets, and so keeps the
+# cost linear.
+_WINDOW, _MOST_WIRES = 8192, 16384
 
 # (x, z, p, crossed): the Pauli i^p X^x Z^z, and the set of rotations that anticommute with it.
 _Row: TypeAlias = tuple[int, int, int, int]
@@ -61,6 +62,8 @@ class _Merger(Builder):
 
     def _add_coupling(self, legs: Legs) -> None:
         self.ops.append((legs, None))
+        if len(self._rows) > 2 * _MOST_WIRES:
+            self._forget()
         rows = self._rows
         first, second = legs
         for leg, other in ((first, rows[second]), (second, rows[first])):

@@ -22,7 +22,11 @@ def fewest_rotations(program: Program, *, keep_angles: bool = False) -> Program:
 
 def optimize(program: Program, *, keep_angles: bool = False) -> Program:
     """Return an equal program whose pattern is small."""
-    program = fewest_rotations(program, keep_angles=keep_angles)
+    return fewest_nodes(fewest_rotations(program, keep_angles=keep_angles), keep_angles=keep_angles)
+
+
+def fewest_nodes(program: Program, *, keep_angles: bool = False) -> Program:
+    """Rebuild the Cliffords around the rotations of a program, once those are merged."""
     rebuilt = resynthesize(program)
     candidates = [program] if rebuilt is program else [program, rebuilt]
     if not keep_angles:

@@ -23,8 +23,9 @@ _SLICE_WIRES = 40
 # up `_CHEAP` looks, and from then on only the one that won last.
 _REACHES = (0.5, 2, 0)
 _CHEAP = 20_000
-# The looks that the search for filler steps may take.
-_SEARCH_PER_OP = 400
+# The looks that the search for filler steps may take. A walk that is some times cheaper than the
+# ops so far may take as many times more, up to a bound.
+_SEARCH_PER_OP, _MOST_LEAD = 400, 6
 # How far a walk may spend ahead of its progress: a share of the price, and a fixed sum.
 _HEAD_START, _GRACE = 0.05, 200
 
@@ -97,7 +98,10 @@ def _walk(stretch: Stretch, span: int, ceiling: int, allowance: int) -> Program 
     walk, searched = Walk(stretch), 0
     while walk.left:
         share = min(1, 1 - walk.left.bit_count() / len(stretch.angles) + _HEAD_START)
-        if walk.spent > share * ceiling + _GRACE or searched > share * allowance + _CHEAP:
+        if walk.spent > share * ceiling + _GRACE:
+            return None
+        lead = min(max(1, share * ceiling / (walk.spent + 1)), _MOST_LEAD)
+        if searched > lead * share * allowance + _CHEAP:
             return None
         searched += advance(walk, span)
     return finish_walk(walk)

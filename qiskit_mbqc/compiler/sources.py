@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Operation
+from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator, Pauli
 
 from qiskit_mbqc.compiler.circuits import compile_circuit, compile_program, paused_collector
@@ -45,13 +46,17 @@ def to_pattern(source: Any, *, objective: str = "width") -> Pattern:
     if isinstance(source, OpenGraph | Pattern):
         pattern = source if isinstance(source, Pattern) else pattern_from_graph(source)
         if objective == "nodes":
-            return reduce_pattern(pattern)
+            return reduce_pattern(pattern, trusted=pattern is not source)
         return constant_depth(pattern) if objective == "depth" else narrowed(pattern)
-    if isinstance(source, Operator | np.ndarray | list | tuple):
+    if isinstance(source, Operator | UnitaryGate | np.ndarray | list | tuple):
         with paused_collector():
             matrix = checked_unitary(source)
             return best_route(
-                matrix, lower, lambda p: compile_program(p, objective), thorough=True
+                matrix,
+                lower,
+                lambda p: compile_program(p, objective),
+                thorough=True,
+                objective=objective,
             )[1]
     return compile_circuit(as_circuit(source), objective=objective)
 
