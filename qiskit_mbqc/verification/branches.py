@@ -18,14 +18,13 @@ from qiskit_mbqc.model.commands import (
     Entangle,
     Measure,
     OutputClifford,
-    Prepare,
 )
 from qiskit_mbqc.model.measurement import zero_bra
 from qiskit_mbqc.verification.symbols import sampled
 
 _MOST_BITS = 20
 #: The rounding error of a branch, next to the whole state. One no larger than this cannot occur.
-_NOISE = 1e-14
+NOISE = 1e-14
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,11 +40,20 @@ class Branches:
     nodes: tuple[int, ...]
 
 
-def can_enumerate(commands: Sequence[Command], inputs: tuple[int, ...]) -> bool:
+def can_enumerate(
+    commands: Sequence[Command], inputs: tuple[int, ...], outputs: tuple[int, ...]
+) -> bool:
     """Say whether the table of all branches is small, and its angles have sample values."""
-    bits = 2 * len(inputs) + sum(isinstance(command, Prepare) for command in commands)
-    angles = (sampled(command.angle) for command in commands if isinstance(command, Measure))
-    return bits <= _MOST_BITS and all(map(math.isfinite, angles))
+    angles = [command.angle for command in commands if isinstance(command, Measure)]
+    is_small = len(inputs) + len(angles) + len(outputs) <= _MOST_BITS
+    return is_small and all(math.isfinite(sampled(angle)) for angle in angles)
+
+
+def zero_branch(
+    commands: Sequence[Command], inputs: tuple[int, ...], outputs: tuple[int, ...]
+) -> Matrix:
+    """Return the map when every outcome is 0, at its true size."""
+    return _Table(commands, inputs, outputs).entries[: 2 ** len(outputs)]
 
 
 def enumerate_branches(
@@ -53,16 +61,13 @@ def enumerate_branches(
 ) -> Branches:
     """Compare all branches, with parameters at their sample values."""
     measured = [command for command in commands if isinstance(command, Measure)]
-    table = _Table([*outputs, *(command.node for command in measured)], inputs)
-    for command in commands:
-        table.apply(command)
-    maps = table.entries.reshape(2 ** len(measured), -1)
+    maps = _Table(commands, inputs, outputs).entries.reshape(2 ** len(measured), -1)
     sizes = np.linalg.norm(maps, axis=1)
     first = int(sizes.argmax())
     unit = maps[first] / sizes[first]
     apart = np.linalg.norm(maps - np.outer(maps @ unit.conj(), unit), axis=1)
     scale = math.sqrt(2 ** len(inputs))
-    shares = np.maximum(apart - _NOISE * scale, 0) / np.maximum(sizes, _NOISE)
+    shares = np.maximum(apart - NOISE * scale, 0) / np.maximum(sizes, NOISE)
     worst = int(shares.argmax())
     is_numeric = all(isinstance(command.angle, float) for command in measured)
     return Branches(
@@ -74,9 +79,12 @@ def enumerate_branches(
 
 
 class _Table:
-    """Bit k of a row is the value of `nodes[k]` or, once that is measured, its outcome."""
+    """A column for each input state. The bits of a row are the outputs, then the outcomes."""
 
-    def __init__(self, nodes: list[int], inputs: tuple[int, ...]) -> None:
+    def __init__(
+        self, commands: Sequence[Command], inputs: tuple[int, ...], outputs: tuple[int, ...]
+    ) -> None:
+        nodes = [*outputs, *(command.node for command in commands if isinstance(command, Measure))]
         self._places = {node: k for k, node in enumerate(nodes)}
         self._rows = np.arange(2 ** len(nodes))
         column = np.zeros_like(self._rows)
@@ -84,8 +92,10 @@ class _Table:
             column += self._parity(frozenset({node})).astype(int) << k
         self.entries: Matrix = np.zeros((len(self._rows), 2 ** len(inputs)), dtype=complex)
         self.entries[self._rows, column] = 0.5 ** ((len(nodes) - len(inputs)) / 2)
+        for command in commands:
+            self._apply(command)
 
-    def apply(self, command: Command) -> None:
+    def _apply(self, command: Command) -> None:
         match command:
             case Entangle(first, second):
                 self._apply_z(first, frozenset({second}))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, dropwhile
 
 import rustworkx as rx
 
@@ -20,7 +20,7 @@ from qiskit_mbqc.verification.report import Status, VerificationReport
 
 DETERMINISTIC = VerificationReport("proved", "The pattern is deterministic.")
 # An outcome whose odds differ by this much between inputs is far beyond rounding.
-_LEAST_BIAS = 1e-7
+_LEAST_BIAS = 1e-8
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,9 +45,12 @@ def behaviour(pattern: Pattern) -> Behaviour:
         traced = trace(commands, inputs, outputs)
     if isinstance(traced, Leak):
         found = _judge_leak(traced, must_lose=len(inputs) > len(outputs))
+        if found.report.status == "undecided":
+            traced = trace(commands, inputs, outputs, (), may_wait=False)
+            found = _judge_leak(traced, must_lose=False) if isinstance(traced, Leak) else found
     else:
         found = _compare_branches(traced, commands, inputs, outputs)
-    if found.report.status == "undecided" and can_enumerate(commands, inputs):
+    if found.report.status == "undecided" and can_enumerate(commands, inputs, outputs):
         found = _by_enumeration(commands, inputs, outputs, found)
     return replace(found, outputs=outputs)
 
@@ -98,9 +101,11 @@ def _judge_leak(leak: Leak, *, must_lose: bool) -> Behaviour:
 
 def _is_biased(leak: Leak) -> bool:
     """Say whether the odds of a measurement's outcomes depend on the input."""
-    if not leak.is_common:
+    if not leak.is_causal:
         return False
-    image = Propagation(leak.rotations, work=10**6, terms=5000).pull(leak.observable[:2])
+    # The first rotations only take one input state to another.
+    rotations = [*dropwhile(lambda rotation: not rotation.x & leak.zeros, leak.rotations)]
+    image = Propagation(rotations, work=10**6, terms=5000).pull(leak.observable[:2])
     terms = on_zeros(image or {}, leak.zeros).items()
     return any(abs(value) > _LEAST_BIAS for (x, z), value in terms if x | z and not x & leak.zeros)
 

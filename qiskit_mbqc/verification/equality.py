@@ -1,13 +1,11 @@
 """How far apart two Pauli-rotation forms are."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from qiskit_mbqc.model.matrices import TOLERANCE
-from qiskit_mbqc.verification.cancelling import Junction
 from qiskit_mbqc.verification.dense import (
     MOST_STATE_QUBITS,
     apply_rotations,
@@ -17,12 +15,11 @@ from qiskit_mbqc.verification.dense import (
     random_states,
 )
 from qiskit_mbqc.verification.pauli_sums import Propagation, on_zeros
-from qiskit_mbqc.verification.paulis import Tableau
+from qiskit_mbqc.verification.remainder import may_trade, meet, origins, remainder
 from qiskit_mbqc.verification.rotations import Form, Origin, Rotation, as_rotations, inverse_of
 
 #: Two Cliffords that differ are at least this far apart.
 _CLIFFORD_GAP = 0.75
-_MOST_ROUNDS = 12
 #: A budget of terms times rotations.
 _PROPAGATION_WORK = 5 * 10**6
 _MOST_TERMS = 5000
@@ -57,62 +54,29 @@ def compare(first: Form, second: Form) -> Distance:
     """Bound the distance of two forms with the same numbers of inputs and outputs."""
     if first.inputs < first.qubits:
         return _compare_isometries(first, second)
-    # The inputs meet in first · second†.
-    junction = Junction(inverse_of(second.rotations), first.rotations, first.qubits)
-    junction.cancel()
-    error = first.error + second.error + junction.error
-    clifford = (
-        Tableau(map(junction.clifford.pull, first.clifford.rows))
-        if junction.has_turned
-        else first.clifford
-    )
-    if not junction.before and not junction.after:
-        rows = zip(clifford.rows, second.clifford.rows, strict=True)
-        qubits = tuple({k // 2: None for k, (ours, theirs) in enumerate(rows) if ours != theirs})
-        gap = Distance(_CLIFFORD_GAP, 2.0, qubits=qubits) if qubits else Distance(0.0, 0.0)
-        return gap.widened(error)
-    stuck_at = _origin(junction.after[:1] + junction.before[-1:])
-    turns = as_rotations(second.clifford.turns_to(clifford))
-    idle = 0
-    # A product is the identity if a cyclic shift of it is, so the far ends can meet as well.
-    for _ in range(_MOST_ROUNDS):
-        size = len(junction.before) + len(junction.after)
-        junction = Junction(junction.after, turns + junction.before, first.qubits)
-        junction.cancel()
-        error += junction.error
-        turns = _turns(junction)
-        left = len(junction.before) + len(junction.after)
-        idle = idle + 1 if left >= size else 0
-        if not left or idle == 2:
-            break
-    rest = junction.before + junction.after
-    lower, upper = _from_identity(rest, turns, first.qubits)
+    left = remainder(first, second, trade=False)
+    if may_trade(left.rotations):
+        left = min(left, remainder(first, second, trade=True), key=lambda r: len(r.rotations))
+    error = first.error + second.error + left.error
+    if left.qubits:
+        return Distance(_CLIFFORD_GAP, 2.0, qubits=left.qubits).widened(error)
+    lower, upper = _from_identity(left.rotations, left.turns, first.qubits)
     # Few rotations pin the fault down; among many, it is where the first one failed to cancel.
-    origin = _origin(rest) if len(rest) <= 8 else ()
-    return Distance(lower, upper, origin or stuck_at).widened(error)
+    origin = origins(left.rotations) if len(left.rotations) <= 8 else ()
+    return Distance(lower, upper, origin or left.stuck_at).widened(error)
 
 
 def _compare_isometries(first: Form, second: Form) -> Distance:
     """Only the outputs can meet, in second† · first, since some inputs are fixed to |0⟩."""
     turns = as_rotations(second.clifford.turns_to(first.clifford))
-    junction = Junction(first.rotations, turns + inverse_of(second.rotations), first.qubits)
-    junction.cancel()
-    rest = junction.before + junction.after + _turns(junction)
+    met = meet(first.rotations, turns + inverse_of(second.rotations), first.qubits, trade=False)
+    rest = met.before + met.after + met.turns()
     lower, upper = _by_propagation(rest, first.inputs, first.qubits)
-    error = first.error + second.error + junction.error
     if not _is_decided(lower, upper):
         lower, upper = _by_matrices(rest, first.inputs, first.qubits)
     upper = math.inf if any(rotation.symbol for rotation in rest) else upper
-    return Distance(lower, upper, _origin(junction.before[-1:] + junction.after[:1])).widened(error)
-
-
-def _turns(junction: Junction) -> list[Rotation]:
-    identity = Tableau.identity(len(junction.clifford.rows) // 2)
-    return as_rotations(identity.turns_to(junction.clifford))
-
-
-def _origin(rotations: Sequence[Rotation]) -> Origin:
-    return tuple(place for rotation in rotations for place in rotation.origin)
+    origin = origins(met.before[-1:] + met.after[:1])
+    return Distance(lower, upper, origin).widened(first.error + second.error + met.error)
 
 
 def _is_decided(lower: float, upper: float) -> bool:

@@ -67,6 +67,10 @@ class Outcomes:
             self._basis.append(signal)
             self.dependences.append(Dependence(node, self._owners[signal.bit_length()]))
 
+    def may_matter(self) -> bool:
+        """Say whether the rotations so far may differ from branch to branch."""
+        return self._ones is not None or bool(self.dependences)
+
     def recycle(self, live: int, place: int) -> None:
         """Free the variables that are neither in `live` nor in a domain after this place."""
         last_use = self._last_use

@@ -34,14 +34,14 @@ from qiskit_mbqc.verification.symbols import split_angle
 class Leak:
     """Measuring `node` reads `observable` after `rotations`; the slots of `zeros` start in |0⟩.
 
-    `is_common` says that the rotations are the same on every branch.
+    `is_causal` says that the measurements so far could really be made in the order taken.
     """
 
     node: int
     observable: Pauli
     rotations: Sequence[Rotation]
     zeros: int
-    is_common: bool
+    is_causal: bool
 
 
 class _LeakError(Exception):
@@ -66,12 +66,15 @@ def trace(
     inputs: tuple[int, ...],
     outputs: tuple[int, ...],
     ones: Collection[int] | None = None,
+    *,
+    may_wait: bool = True,
 ) -> Trace | Leak:
     """Follow the branch in which the random outcomes of `ones` are 1 and the others 0.
 
-    With no `ones`, follow the all-zero branch and find the dependences as well.
+    With no `ones`, follow the all-zero branch and find the dependences as well. `may_wait` lets
+    a measurement be put off until later ones have used up the ancillas in its way.
     """
-    tracer = _Tracer(commands, inputs, ones)
+    tracer = _Tracer(commands, inputs, ones, may_wait)
     try:
         for place, command in enumerate(commands):
             tracer.read(place, command)
@@ -83,8 +86,13 @@ def trace(
 
 class _Tracer:
     def __init__(
-        self, commands: Sequence[Command], inputs: tuple[int, ...], ones: Collection[int] | None
+        self,
+        commands: Sequence[Command],
+        inputs: tuple[int, ...],
+        ones: Collection[int] | None,
+        may_wait: bool,
     ) -> None:
+        self._may_wait = may_wait
         self._code, self._word, self._inputs = Code(inputs), Word(), len(inputs)
         self._outcomes = Outcomes(commands, ones)
         # A CZ waits until one of its ends is measured, which keeps few nodes in the code.
@@ -178,6 +186,9 @@ class _Tracer:
         if symbol is None and abs(rest) <= NEGLIGIBLE:
             self._word.error += abs(rest) / 2
         elif slot := code.first_ancilla(normal):
+            if not self._may_wait:
+                code.promote(normal)
+                return self._measure(entry)
             self._waiting[slot.bit_length()].append(entry)
             return 0
         elif (normal[0] | normal[1]) & code.logical:
@@ -193,8 +204,8 @@ class _Tracer:
         elif (measured[0] | measured[1]) & code.logical:
             zeros = code.logical >> self._inputs << self._inputs
             observable = measured[0], measured[1] & code.logical, measured[2]
-            is_common = not self._outcomes.dependences
-            raise _LeakError(Leak(node, observable, self._word.rotations, zeros, is_common))
+            is_causal = not (self._may_wait and self._outcomes.may_matter())
+            raise _LeakError(Leak(node, observable, self._word.rotations, zeros, is_causal))
         else:
             self._outcomes.force(node, measured[3] ^ is_negative(measured[:3]))
         return slot.bit_length()

@@ -1,5 +1,6 @@
 """The map that each kind of source stands for."""
 
+import math
 import os
 from contextlib import suppress
 from dataclasses import replace
@@ -11,19 +12,22 @@ from qiskit.quantum_info import Operator, Pauli
 from qiskit_mbqc.flow.finding import simplest_flow
 from qiskit_mbqc.model.clifford import Matrix
 from qiskit_mbqc.model.commands import Command, Entangle, Measure
-from qiskit_mbqc.model.errors import LimitError, MBQCError, NoFlowError
-from qiskit_mbqc.model.linear_map import zero_branch
+from qiskit_mbqc.model.errors import MBQCError, NoFlowError, NoMatchingGraphError
 from qiskit_mbqc.model.matrices import checked_unitary
 from qiskit_mbqc.model.nodes import list_nodes
 from qiskit_mbqc.model.open_graph import OpenGraph
 from qiskit_mbqc.model.pattern import Pattern
 from qiskit_mbqc.phase_map.decomposition import PhaseMapDecomposition, kept_graph
+from qiskit_mbqc.phase_map.matching import match_graph
+from qiskit_mbqc.verification.branches import NOISE, can_enumerate, zero_branch
 from qiskit_mbqc.verification.circuit_form import circuit_form
 from qiskit_mbqc.verification.determinism import DETERMINISTIC, Behaviour, behaviour
 from qiskit_mbqc.verification.pattern_form import Trace, trace
 from qiskit_mbqc.verification.report import VerificationReport
 from qiskit_mbqc.verification.rotations import Form
 
+#: A wider phase map is read through its graph, if it has one.
+_MOST_DENSE_QUBITS = 10
 _NOT_UNITARY = Behaviour(
     VerificationReport("refuted", "The source loses some input states, so no pattern equals it.")
 )
@@ -32,8 +36,7 @@ _NOT_UNITARY = Behaviour(
 def source_behaviour(source: object) -> Behaviour:
     """Return the map of a source, or a report that says why it has none."""
     if isinstance(source, PhaseMapDecomposition):
-        graph = kept_graph(source)
-        return _scaled(source.to_operator().data) if graph is None else _of_graph(graph)
+        return _of_phase_map(source)
     if isinstance(source, OpenGraph):
         return _of_graph(source)
     if isinstance(source, Pattern):
@@ -84,21 +87,31 @@ def _of_graph(graph: OpenGraph) -> Behaviour:
         )
     if not traced.zeros:
         return _NOT_UNITARY
-    if all(isinstance(basis.angle, float) for basis in bases.values()):
-        try:
-            return _scaled(zero_branch(commands, graph.inputs, graph.outputs))
-        except LimitError:
-            pass
-        except MBQCError:
-            return _NOT_UNITARY
+    is_numeric = all(isinstance(basis.angle, float) for basis in bases.values())
+    if is_numeric and can_enumerate(commands, graph.inputs, graph.outputs):
+        return _scaled(zero_branch(commands, graph.inputs, graph.outputs))
     reason = "The source has no flow, and is symbolic or too large for a matrix."
     return Behaviour(VerificationReport("undecided", reason))
 
 
+def _of_phase_map(source: PhaseMapDecomposition) -> Behaviour:
+    graph = kept_graph(source)
+    if graph is None and max(len(source.inputs), len(source.outputs)) > _MOST_DENSE_QUBITS:
+        with suppress(NoMatchingGraphError):
+            graph = match_graph(source)
+    if graph is not None:
+        return _of_graph(graph)
+    # R sums where a measurement would project, so each summed node is worth a factor of √2.
+    summed = source.num_nodes - len(source.outputs)
+    return _scaled(source.to_operator().data / math.sqrt(2**summed))
+
+
 def _scaled(matrix: Matrix) -> Behaviour:
-    """Postselection gives a map only up to a factor."""
-    size = np.linalg.norm(matrix) / np.sqrt(matrix.shape[1])
-    return _NOT_UNITARY if size < 1e-12 else Behaviour(DETERMINISTIC, matrix / size)
+    """Postselection gives a map only up to a factor, and a small factor magnifies rounding."""
+    size = float(np.linalg.norm(matrix)) / math.sqrt(matrix.shape[1])
+    if size < NOISE:
+        return _NOT_UNITARY
+    return Behaviour(DETERMINISTIC, matrix / size, spread=NOISE / size)
 
 
 def _anonymous(form: Form) -> Form:

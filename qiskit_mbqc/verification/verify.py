@@ -55,7 +55,7 @@ def _compared(ours: Behaviour, theirs: Behaviour, *, has_instructions: bool) -> 
     if shape(ours.map) != shape(theirs.map):
         sizes = "The pattern has {} inputs and {} outputs, but the source has {} and {}."
         return VerificationReport("refuted", sizes.format(*shape(ours.map), *shape(theirs.map)))
-    found = distance(ours.map, theirs.map)
+    found = distance(ours.map, theirs.map).widened(ours.spread + theirs.spread)
     nodes = _distinct(place for place in found.origin if place >= 0)
     steps = _distinct(~place for place in found.origin if place < 0 and has_instructions)
     if found.is_positive:
@@ -64,7 +64,7 @@ def _compared(ours: Behaviour, theirs: Behaviour, *, has_instructions: bool) -> 
         return VerificationReport("refuted", reason, nodes, steps)
     if not ours.report or not theirs.report:
         return theirs.report if ours.report else ours.report
-    if found.widened(ours.spread + theirs.spread).is_zero:
+    if found.is_zero:
         return VerificationReport("proved", "The pattern is deterministic and equals the source.")
     cause = (
         f"its distance from the source is at most {found.upper:.1e}, too near {TOLERANCE:g} to tell"
