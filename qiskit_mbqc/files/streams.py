@@ -6,6 +6,7 @@ import io
 import os
 import sys
 import zlib
+from collections.abc import Iterator
 from typing import IO
 
 from qiskit_mbqc.files.messages import cause
@@ -58,7 +59,10 @@ def read_bytes(path: str) -> bytes:
         else:
             data = _drained(sys.stdin.buffer)
         if data.startswith(b"\x1f\x8b"):
-            data = _drained(gzip.GzipFile(fileobj=io.BytesIO(data)))
+            # Measured first, since a small file can unpack to more than the memory.
+            for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data))):
+                pass
+            data = gzip.decompress(data)
     except (OSError, EOFError, ValueError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or cause(error)
         raise MBQCError(f"Cannot read the file: {reason}.") from None
@@ -86,11 +90,16 @@ def decode(data: bytes) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _drained(stream: IO[bytes] | gzip.GzipFile) -> bytes:
-    """Read a stream whose length is not known beforehand."""
+def _drained(stream: IO[bytes]) -> bytes:
     buffer = io.BytesIO()
-    while chunk := stream.read(_CHUNK_BYTES):
-        if buffer.tell() + len(chunk) > MAX_FILE_BYTES:
-            raise LimitError(f"The file size in bytes is over the limit of {MAX_FILE_BYTES:,}.")
-        buffer.write(chunk)
+    buffer.writelines(_chunks(stream))
     return buffer.getvalue()
+
+
+def _chunks(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    """Read a stream whose length is not known beforehand."""
+    size = 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        if (size := size + len(chunk)) > MAX_FILE_BYTES:
+            raise LimitError(f"The file size in bytes is over the limit of {MAX_FILE_BYTES:,}.")
+        yield chunk

@@ -101,6 +101,7 @@ def test_pickles_are_never_loaded(load, tmp_path):
     [
         (b" \n", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\r", "binary file of an unknown kind"),
+        (b"// A pattern\n" + PATTERN.read_bytes(), "1: JSON allows no comments"),
         (b"PK\x03\x04", "zip archive"),
         (gzip.compress(QASM.encode())[:-9], "Cannot read"),
         (QASM.encode("utf-16")[:-1], "utf-16.* damaged"),

@@ -6,9 +6,10 @@ import re
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
 from qiskit.circuit import Parameter
-from qiskit.circuit.classical import expr
+from qiskit.circuit.classical import expr, types
 from qiskit.circuit.library import RXGate, RZGate
 from qiskit.quantum_info import Operator
+from qiskit_aer import AerSimulator
 
 import qiskit_mbqc as mbqc
 from qiskit_mbqc.files.qasm.reading import read_qasm
@@ -48,6 +49,7 @@ def test_the_gates_that_older_qiskit_wrote(gate):
         "h q; cx q[0], q[1]; barrier q; barrier q[2], q[0]; reset q; measure q -> c;",
         "qreg r[3]; cx q, r; cx q[0], r; cz r, q[1]; measure r[2] -> c[0];",
         "if (c == 5) x q[1]; if(c==0) measure q[0] -> c[2]; if (c == 99) reset q[1];",
+        "if (c == 1) h q; if (c == 0) measure q -> c;",
         "rz(-2^2) q[0]; rz(2^-1) q[0]; rz(2^3^0.5) q[0]; rz(1/2*pi) q[0]; rz(1-2-3/4/5) q[0];",
         "u3(sin(1)+cos(2), tan(.5)*exp(1.), ln(2)/sqrt(3)) q[0]; U(0,1e0,+2) q[1]; CX q[1],q[0];",
         "opaque delay(t) a; delay(20) q[0];;",
@@ -65,6 +67,8 @@ def test_version_2_agrees_with_qiskit(body):
         "h q[0:1]; x q[{0, 2}]; z q[-1]; y q[0:2:2]; s q[1:]; barrier; c = measure q; reset q[0];",
         "qubit a; bit b = measure a; c[1] = measure q[0]; measure q[1] -> c[0]; gphase(0.5);",
         "if (c[0]) x q[0]; else { h q[1]; if (!c[1]) z q[2]; } if (c == 3) { reset q[0]; }",
+        "@note a; b\nx q[1:2][0];",
+        "if (3 == c) x q[0]; if (c[0] != true) y q[0]; if (false == c[1]) z q[0];",
         "while (c[0] == true) { h q[0]; c[0] = measure q[0]; if (c[1]) break; else continue; }",
         "delay[20ns] q[0]; delay[3dt] q[1]; box { x q[0]; } box[2us] { h q[1]; }",
         "let r = q[2:2] ++ q[0:0]; cx r[0], r[1]; rx(τ / 3 + π - euler) r; /* a\n; b */",
@@ -132,11 +136,34 @@ def test_conditions_that_qiskit_writes_but_cannot_read():
     for condition in (
         expr.bit_xor(expr.bit_xor(bits[0], bits[1]), bits[2]),
         expr.logic_or(expr.logic_and(bits[0], expr.logic_not(bits[1])), expr.less(bits, 3)),
+        expr.equal(expr.shift_left(bits, 1), expr.cast(bits[0], types.Uint(3))),
     ):
         with circuit.if_test(condition):
             circuit.x(0)
     assert read(qasm3.dumps(circuit)) == circuit
     assert read(THREE + "if (c[1] == 1) x q[0];").data[0].operation.condition == (bits[1], True)
+
+
+def test_a_switch_as_qiskit_writes_it_and_as_people_do():
+    circuit = QuantumCircuit(QuantumRegister(3, "q"), ClassicalRegister(3, "c"))
+    with circuit.switch(circuit.cregs[0]) as case:
+        with case(0, 5):
+            circuit.x(0)
+        with case(case.DEFAULT):
+            circuit.measure(1, 2)
+    assert read(qasm3.dumps(circuit)) == circuit
+    typed = "switch (c) { case 0, 5 { x q[0]; } default { c[2] = measure q[1]; } }"
+    assert read(THREE + typed) == circuit
+
+
+@pytest.mark.parametrize(
+    ("test", "holds"),
+    [("c[1:2] == 2", {4, 5}), ("1 != c[{2, 0}]", {0, 1, 2, 3, 5, 7}), ("c[0:1] == 4", set())],
+)
+def test_conditions_on_part_of_a_register(test, holds):
+    text = f"{THREE} bit[1] r; h q; c = measure q; reset q; if ({test}) x q[0]; r = measure q[0:0];"
+    counts = AerSimulator().run(read(text), shots=100, seed_simulator=1).result().get_counts()
+    assert set(counts) == {f"{int(value in holds)} {value:03b}" for value in range(8)}
 
 
 @pytest.mark.parametrize("header", [TWO, THREE])
@@ -207,6 +234,9 @@ def test_includes_are_found_beside_the_file_that_names_them(tmp_path):
         (THREE + "rx(2^3) q[0];", "power is written|angle must be a number"),
         (THREE + "def f() { }", "'def' are not supported"),
         (THREE + "c[0] = 1;", "only assignment supported"),
+        (THREE + "int n; n = c; x q[0];", "only assignment supported"),
+        (THREE + "int n; rx(n) q[0];", "variables such as 'n'"),
+        (TWO + "gate g a { reset a; }", "only gates, not 'reset'"),
         (THREE + "break;", "outside a loop"),
         (THREE + "h $0;", "mixed with declared qubits"),
         (THREE + "if (q[0]) x q[1];", "made of classical bits"),
@@ -232,6 +262,7 @@ def test_damaged_programs_are_read_or_refused_on_one_line():
         "let r = q[0:1] ++ q[{2}]; ctrl @ pow(2) @ g(t) q[0], q[1], q[2]; rz(0.5) r[1]; h q;"
         "for int i in [0:n] { c[i] = measure q[i]; } if (c == 3 && !c[0]) x q[0]; else reset q;"
         "while (c[0] ^ c[1]) { delay[2ns] q[0]; break; } box { gphase(-pi); } barrier q;"
+        "int s; s = c; switch (s) { case 0, 1 { x q; } default { } } if (uint[3](c[0]) < c) x q;"
     )
     tokens, rng, refused = re.findall(r'".*?"|[\w.]+|[=&+]{2}|\S', program), random.Random(0), 0
     for _ in range(1200):

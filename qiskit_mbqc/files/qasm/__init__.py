@@ -8,7 +8,8 @@ binds the parameters of a defined gate in alphabetical order rather than as decl
     values.py        what expressions stand for, and arithmetic on it
     gates.py         the built-in gates, and those that a file defines or modifies
     symbols.py       the names declared so far
-    expressions.py   angles, sizes, operands and conditions
+    conditions.py    tests of classical bits
+    expressions.py   the grammar of angles, sizes, operands and conditions
     steps.py         what statements become, their expanded size, and the circuit made of them
     operations.py, declarations.py, control_flow.py    the statements
     reading.py       whole programs and includes

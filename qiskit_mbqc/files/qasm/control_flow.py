@@ -1,17 +1,17 @@
-"""The OpenQASM statements that hold blocks: branches, loops and boxes."""
+"""The OpenQASM statements that hold blocks: branches, switches, loops and boxes."""
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from qiskit.circuit import ClassicalRegister, Parameter
+from qiskit.circuit import CASE_DEFAULT, ClassicalRegister, Parameter
 from qiskit.circuit.classical import expr
 
 from qiskit_mbqc.files.bounds import check_gates, check_nesting
 from qiskit_mbqc.files.qasm.expressions import Expressions
 from qiskit_mbqc.files.qasm.scanner import Scanner
-from qiskit_mbqc.files.qasm.steps import Block, Scope
+from qiskit_mbqc.files.qasm.steps import Block, Broadcast, Scope, Switch, broadcast_length
 from qiskit_mbqc.files.qasm.symbols import Symbols
 from qiskit_mbqc.model.errors import MBQCError
 
@@ -38,10 +38,37 @@ class ControlFlow:
         """Read what follows `if`."""
         condition = self.values.condition()
         bodies = [self._body()]
+        steps = bodies[0].steps
+        if self.known.version == 2 and len(steps) == 1 and isinstance(steps[0], Broadcast):
+            count = broadcast_length(steps[0].operands)
+            size = count * _register_bits(condition) + bodies[0].size
+            block.add(replace(steps[0], condition=condition), size)
+            return
         if self.known.version == 3 and self.scanner.accept("else"):
             bodies.append(self._body())
         size = _register_bits(condition) + sum(body.size for body in bodies)
         block.add(Scope("if_test", {"condition": condition}, bodies), size)
+
+    def switch(self, block: Block, target: Any = None) -> None:
+        """Read what follows `switch`, or only its cases if the target has been read."""
+        scanner = self.scanner
+        if target is None:
+            scanner.expect("(")
+            target = self.values.test()
+            scanner.expect(")")
+        scanner.expect("{")
+        cases: list[tuple[list[Any], Block]] = []
+        while not scanner.accept("}"):
+            if scanner.accept("default"):
+                labels = [CASE_DEFAULT]
+            else:
+                scanner.expect("case")
+                labels = [self.values.integer()]
+                while scanner.accept(","):
+                    labels.append(self.values.integer())
+            cases.append((labels, self._body()))
+        size = _register_bits(expr.lift(target)) + sum(body.size for _, body in cases)
+        block.add(Switch(target, cases), size)
 
     def while_loop(self, block: Block) -> None:
         """Read what follows `while`."""

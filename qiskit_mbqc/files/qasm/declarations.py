@@ -10,7 +10,7 @@ from qiskit_mbqc.files.qasm.operations import Operations
 from qiskit_mbqc.files.qasm.scanner import Scanner
 from qiskit_mbqc.files.qasm.steps import Block
 from qiskit_mbqc.files.qasm.symbols import Symbols
-from qiskit_mbqc.files.qasm.values import Bits
+from qiskit_mbqc.files.qasm.values import SWITCH_VARIABLE, Bits
 from qiskit_mbqc.model.errors import MBQCError
 
 NUMERIC_TYPES = ("int", "uint", "float", "angle")
@@ -55,12 +55,15 @@ class Declarations:
         scanner = self.scanner
         if scanner.token not in NUMERIC_TYPES:
             raise scanner.unexpected("a numeric type")
-        read = self.values.integer if scanner.take().endswith("int") else self.values.angle
+        whole = scanner.take().endswith("int")
         self.values.size()
         name = scanner.name()
-        if not scanner.accept("="):
+        if scanner.accept("="):
+            self.known.declare(name, self.values.integer() if whole else self.values.angle())
+        elif whole:
+            self.known.declare(name, SWITCH_VARIABLE)
+        else:
             raise MBQCError(f"Classical variables are not supported; give {quoted(name)} a value.")
-        self.known.declare(name, read())
         scanner.expect(";")
 
     def alias(self) -> None:

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from qiskit.circuit import Clbit, ParameterExpression, Register
-from qiskit.circuit.classical import expr, types
+from qiskit.circuit import ParameterExpression
+from qiskit.circuit.classical import expr
 
 from qiskit_mbqc.files.bounds import check_expression, check_nesting
 from qiskit_mbqc.files.messages import cause, quoted
+from qiskit_mbqc.files.qasm.conditions import classical, converted, logic, simplest_condition
 from qiskit_mbqc.files.qasm.scanner import NAME, NUMBER, STRING, Scanner
 from qiskit_mbqc.files.qasm.symbols import Symbols
 from qiskit_mbqc.files.qasm.values import (
@@ -22,25 +23,10 @@ from qiskit_mbqc.model.errors import MBQCError
 
 _Item = TypeVar("_Item")
 
-_LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< <= > >=", "+ -", "* / %", "", "**")
+_LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %", "", "**")
 _PRECEDENCE = {name: level for level, names in enumerate(_LEVELS) for name in names.split()}
 _UNARY = _LEVELS.index("")
 _UNITS = {"dt": "dt", "ns": "ns", "us": "us", "µs": "us", "μs": "us", "ms": "ms", "s": "s"}
-_LOGIC = {
-    "||": expr.logic_or,
-    "&&": expr.logic_and,
-    "|": expr.bit_or,
-    "^": expr.bit_xor,
-    "&": expr.bit_and,
-    "==": expr.equal,
-    "!=": expr.not_equal,
-    "<": expr.less,
-    "<=": expr.less_equal,
-    ">": expr.greater,
-    ">=": expr.greater_equal,
-    "!": expr.logic_not,
-    "~": expr.bit_not,
-}
 
 
 class Expressions:
@@ -92,12 +78,16 @@ class Expressions:
     def condition(self) -> Any:
         """Read a condition in brackets, as `QuantumCircuit.if_test` takes it."""
         self._scanner.expect("(")
-        value = self._classical(self._read("whole"))
+        value = self.test()
         self._scanner.expect(")")
         try:
             return simplest_condition(expr.lift(value))
         except (TypeError, ValueError) as error:
             raise MBQCError(f"This is not a condition: {cause(error)}.") from None
+
+    def test(self) -> Any:
+        """Read a classical bit, a register or an expression of them."""
+        return classical(self._read("whole"), self._known)
 
     def size(self) -> int | None:
         """Read a size such as `[4]`, if one comes next."""
@@ -166,7 +156,7 @@ class Expressions:
         value = self._binary(_UNARY)
         if name in "+-":
             return calculate("*", value, -1 if name == "-" else 1)
-        return self._logic(name, value)
+        return logic(name, [value], self._known)
 
     def _atom(self) -> Any:
         scanner = self._scanner
@@ -176,9 +166,13 @@ class Expressions:
             return _number(f"0b{scanner.take()[1:-1]}")
         if scanner.kind == NAME:
             name = scanner.take()
+            if name in ("bool", "uint") and self._known.version == 3:
+                return self._cast(name)
             if name not in FUNCTIONS or scanner.token != "(":
                 value = self._known.value(name)
-                return self._indexed(name, value) if scanner.accept("[") else value
+                while scanner.accept("["):
+                    value = self._indexed(name, value)
+                return value
             self._count_step()
         elif scanner.token == "(":
             name = ""
@@ -188,6 +182,16 @@ class Expressions:
         value = self._binary(0)
         scanner.expect(")")
         return calculate(name, value) if name else value
+
+    def _cast(self, name: str) -> Any:
+        self._count_step()
+        width = None
+        if name == "uint" and (width := self.size()) is None:
+            raise self._scanner.unexpected("a width in square brackets")
+        self._scanner.expect("(")
+        value = self._binary(0)
+        self._scanner.expect(")")
+        return converted(value, width, self._known)
 
     def _indexed(self, name: str, bits: Any) -> Bits:
         scanner = self._scanner
@@ -216,7 +220,7 @@ class Expressions:
 
     def _combined(self, name: str, left: Any, right: Any) -> Any:
         if name not in ARITHMETIC:
-            return self._logic(name, left, right)
+            return logic(name, [left, right], self._known)
         whole = self._known.version == 3 and isinstance(left, int) and isinstance(right, int)
         if name != "/" or not whole or not right or self._division == "real":
             return calculate(name, left, right)
@@ -227,32 +231,6 @@ class Expressions:
                 f"rarely meant in an angle. Write {left}.0/{right}, or {quotient}."
             )
         return quotient
-
-    def _logic(self, name: str, *operands: Any) -> Any:
-        values = [self._classical(operand) for operand in operands]
-        if name in ("==", "!=") and isinstance(values[0], Clbit) and values[1] in (0, 1):
-            values[1] = bool(values[1])
-        try:
-            if name == "==" and isinstance(values[0], Register) and isinstance(values[1], int):
-                # The number may be too large for the register, which then never equals it.
-                width = max(len(values[0]), values[1].bit_length())
-                values[1] = expr.lift(int(values[1]), types.Uint(width))
-            return _LOGIC[name](*values)
-        except (TypeError, ValueError) as error:
-            raise MBQCError(f"Cannot apply {name!r} here: {cause(error)}.") from None
-
-    def _classical(self, value: Any) -> Any:
-        if isinstance(value, int | expr.Expr):
-            return value
-        if isinstance(value, Bits) and not value.quantum:
-            if value.single:
-                return self._known.clbits[value.places[0]]
-            if value.register is not None and value.places:
-                return value.register
-        raise MBQCError(
-            "A condition is made of classical bits, whole registers and whole numbers. "
-            "A power is written ** in OpenQASM 3."
-        )
 
     def _count_step(self) -> None:
         self._steps += 1
@@ -266,28 +244,3 @@ def _number(text: str) -> int | float:
         return int(text) if text.replace("_", "").isdigit() else float(text)
     except ValueError:
         raise MBQCError(f"Cannot read the number {quoted(text)}.") from None
-
-
-def simplest_condition(condition: expr.Expr) -> Any:
-    """Return a pair of a bit or a register and its value if that says the same, or else a test."""
-    test = _uncast(condition)
-    if isinstance(test, expr.Var) and test.type == types.Bool():
-        return test.var, True
-    if isinstance(test, expr.Unary) and test.type == types.Bool():
-        operand = _uncast(test.operand)
-        if isinstance(operand, expr.Var):
-            return operand.var, False if operand.type == types.Bool() else 0
-    if isinstance(test, expr.Binary) and test.op == expr.Binary.Op.EQUAL:
-        left = _uncast(test.left) if test.left.type != types.Bool() else test.left
-        if isinstance(left, expr.Var) and isinstance(test.right, expr.Value):
-            return left.var, test.right.value
-    return test if test.type == types.Bool() else expr.cast(test, types.Bool())
-
-
-def _uncast(node: expr.Expr) -> expr.Expr:
-    """Remove the casts that keep whether a value is zero: all but those that narrow a register."""
-    while isinstance(node, expr.Cast) and (
-        node.type == types.Bool() or types.is_supertype(node.type, node.operand.type)
-    ):
-        node = node.operand
-    return node

@@ -135,6 +135,8 @@ class Operations:
             operands = self._operands()
             operands = operands or [Bits(True, (-1 - k,), True) for k in range(num_qubits)]
             kind = barrier(len(operands))
+        elif self._scanner.token in ("measure", "reset", "if", "for", "while"):
+            raise MBQCError(f"A gate definition holds only gates, not {self._scanner.take()!r}.")
         else:
             kind, angles, operands = self._call()
         # A gate's own qubits have negative places, which tells them from the program's.

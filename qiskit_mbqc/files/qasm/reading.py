@@ -18,7 +18,7 @@ from qiskit_mbqc.files.qasm.operations import Operations
 from qiskit_mbqc.files.qasm.scanner import END, NAME, NUMBER, STRING, Scanner
 from qiskit_mbqc.files.qasm.steps import Block, build
 from qiskit_mbqc.files.qasm.symbols import Symbols
-from qiskit_mbqc.files.qasm.values import Bits
+from qiskit_mbqc.files.qasm.values import SWITCH_VARIABLE, Bits
 from qiskit_mbqc.files.streams import check_size, decode, display_name, read_bytes
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.progress import Progress
@@ -27,8 +27,8 @@ _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
 _SIGN_OF_VERSION_3 = re.compile(r"^\s*(?:qubit|bit|input)\b|stdgates\.inc|\$\d", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"\s*(?:\[|[-+*/^&|]?=)")
 _ONLY_AT_TOP = ("include", "gate", "opaque", "qreg", "creg", "qubit", "bit", "input")
-_UNSUPPORTED = {"def", "defcal", "defcalgrammar", "cal", "extern", "switch", "return", "end"}
-_UNSUPPORTED |= {"array", "bool", "complex", "duration", "stretch", "pragma", "#", "@"}
+_UNSUPPORTED = {"def", "defcal", "defcalgrammar", "cal", "extern", "return", "end"}
+_UNSUPPORTED |= {"array", "bool", "complex", "duration", "stretch", "pragma", "#"}
 _GATES_BETWEEN_UPDATES = 20_000
 
 
@@ -74,6 +74,8 @@ def _version(scanner: Scanner) -> int:
     if not scanner.accept("OPENQASM"):
         if scanner.kind == NAME and ";" in scanner.text:
             return 3 if _SIGN_OF_VERSION_3.search(scanner.text) else 2
+        if scanner.token == "{":
+            raise MBQCError("JSON allows no comments. Remove this one.")
         raise MBQCError(
             f"{scanner.unexpected('OpenQASM')} The other formats read are QPY, .npy (as "
             "numpy.save writes it) and pattern JSON."
@@ -146,6 +148,7 @@ class _Statements:
             "input": lambda _: declarations.input(),
             "const": lambda _: declarations.constant(),
             "let": lambda _: declarations.alias(),
+            "switch": control.switch,
             "for": control.for_loop,
             "while": control.while_loop,
             "break": partial(control.jump, word="break"),
@@ -166,6 +169,9 @@ class _Statements:
             if word in _ONLY_AT_TOP and not known.at_top:
                 raise MBQCError(f"{word!r} is allowed only outside blocks.")
             self.keywords[word](block)
+        elif modern and word == "@":
+            # An annotation, which has no effect on the statement that follows its line.
+            scanner.skip_line()
         elif modern and word in NUMERIC_TYPES:
             self.declarations.constant()
         elif modern and word in _UNSUPPORTED:
@@ -183,7 +189,12 @@ class _Statements:
             if scanner.accept("=") and scanner.accept("measure"):
                 self.operations.measure(block, target)
                 return
-        scanner.take()
+        elif self.known.names[name := scanner.take()] is SWITCH_VARIABLE and scanner.accept("="):
+            # Qiskit writes a switch on c as `name = c; switch (name)`.
+            value = self.values.test()
+            if all(map(scanner.accept, (";", "switch", "(", name, ")"))):
+                self.control.switch(block, value)
+                return
         raise MBQCError("The only assignment supported is that of a measurement to bits.")
 
     def _include(self, block: Block) -> None:

@@ -16,7 +16,7 @@ _TOKEN = re.compile(
           |(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][+-]?[0-9]+)?)
       | (?P<string>"[^"\n]*"|'[^'\n]*')
       | (?P<end>\Z)
-      | (?P<symbol>->|\*\*|\+\+|&&|\|\||[=!<>]=|/\*|.)
+      | (?P<symbol>->|\*\*|\+\+|<<|>>|&&|\|\||[=!<>]=|/\*|.)
     )""",
     re.VERBOSE | re.DOTALL,
 )
@@ -46,6 +46,11 @@ class Scanner:
         token = self.token
         self.seek(self.end)
         return token
+
+    def skip_line(self) -> None:
+        """Go on from the end of the line that the next token is on."""
+        end = self.text.find("\n", self.start)
+        self.seek(len(self.text) if end < 0 else end)
 
     def accept(self, token: str) -> bool:
         """Consume the next token if it is this one."""

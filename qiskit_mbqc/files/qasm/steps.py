@@ -44,6 +44,8 @@ class Broadcast:
     make: Callable[..., Operation]
     arguments: Sequence[Any]
     operands: Sequence[Bits]
+    #: In OpenQASM 2, the condition is tested anew for each bit.
+    condition: Any = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +62,14 @@ class Scope:
     method: str
     arguments: dict[str, Any]
     bodies: Sequence[Block] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Switch:
+    """A switch, with the labels and the body of each case."""
+
+    target: Any
+    cases: Sequence[tuple[Sequence[Any], Block]]
 
 
 def broadcast_length(operands: Sequence[Bits]) -> int:
@@ -93,12 +103,18 @@ def build(block: Block, known: Symbols, *, top: bool = True) -> None:
                 append(_instruction(kind, angles, [qubits[place] for place in places]))
         elif isinstance(step, Broadcast):
             for instruction in _broadcast(step, known):
-                append(instruction)
+                if step.condition is None:
+                    append(instruction)
+                    continue
+                with circuit.if_test(step.condition):
+                    circuit.append(instruction)
         elif isinstance(step, Fence):
             bits = dict.fromkeys(bit for each in step.operands for bit in known.resolve(each))
             append(CircuitInstruction(Barrier(len(bits)), list(bits)))
         elif isinstance(step, Block):
             build(step, known, top=top)
+        elif isinstance(step, Switch):
+            _build_switch(step, known)
         else:
             _build_scope(step, known)
 
@@ -124,6 +140,13 @@ def _broadcast(step: Broadcast, known: Symbols) -> Iterator[CircuitInstruction]:
     split = sum(bits.quantum for bits in step.operands)
     for row in zip(*columns, strict=True):
         yield CircuitInstruction(step.make(*step.arguments), row[:split], row[split:])
+
+
+def _build_switch(step: Switch, known: Symbols) -> None:
+    with known.circuit.switch(step.target) as case:
+        for labels, body in step.cases:
+            with case(*labels):
+                build(body, known, top=False)
 
 
 def _build_scope(step: Scope, known: Symbols) -> None:

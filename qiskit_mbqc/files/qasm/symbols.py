@@ -10,7 +10,7 @@ from qiskit.circuit import Clbit, Qubit
 from qiskit_mbqc.files.bounds import check_clbits, check_gates, check_qubits
 from qiskit_mbqc.files.messages import quoted
 from qiskit_mbqc.files.qasm.gates import BUILT_IN, Kind
-from qiskit_mbqc.files.qasm.values import Bits
+from qiskit_mbqc.files.qasm.values import SWITCH_VARIABLE, Bits
 from qiskit_mbqc.model.errors import MBQCError
 
 _CONSTANTS = {
@@ -45,7 +45,9 @@ class Symbols:
     def value(self, name: str) -> Any:
         """Look up a name that is not a gate."""
         if name in self.names:
-            return self.names[name]
+            if (value := self.names[name]) is SWITCH_VARIABLE:
+                raise MBQCError(f"Classical variables such as {quoted(name)} are not supported.")
+            return value
         if not name.startswith("$"):
             raise MBQCError(f"{quoted(name)} is not declared.")
         if self.qubits and not self.physical:

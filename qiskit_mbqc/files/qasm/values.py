@@ -50,6 +50,10 @@ class Bits:
     register: ClassicalRegister | None = None
 
 
+#: The value of `int name;`, which Qiskit declares to hold the target of a switch.
+SWITCH_VARIABLE = object()
+
+
 @dataclass(frozen=True, slots=True)
 class Formula:
     """An operation that waits for the angles of a gate. An int `name` stands for that angle."""

@@ -25,7 +25,7 @@ from qiskit.quantum_info import Operator
 
 from qiskit_mbqc.files.json_angles import write_angle
 from qiskit_mbqc.files.messages import cause
-from qiskit_mbqc.files.qasm.expressions import simplest_condition
+from qiskit_mbqc.files.qasm.conditions import simplest_condition
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.matrices import phase_distance
 
