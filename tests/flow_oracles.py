@@ -4,9 +4,11 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 import qiskit_mbqc as mbqc
+from tests.oracles import outcome_ket
 
 KINDS = ("causal", "generalized", "pauli")
 PLANES = ("XY", "XZ", "YZ")
@@ -132,6 +134,24 @@ def latest_layers(graph, kind):
         placed |= layer
         layers.insert(0, layer)
     return layers
+
+
+def projection(graph):
+    """The map of Theorem 1, summed over every assignment of bits to the nodes."""
+    rows = np.array(list(itertools.product((0, 1), repeat=graph.num_nodes)))
+    bit = dict(zip(graph.nodes, rows.T, strict=True))
+    terms = np.full(len(rows), 0.5 ** ((graph.num_nodes - len(graph.inputs)) / 2), dtype=complex)
+    for first, second in graph.edges:
+        terms *= 1 - 2 * bit[first] * bit[second]
+    for node, basis in graph.measurements.items():
+        terms *= 2**0.5 * outcome_ket(basis.plane, basis.angle, 0).conj()[bit[node]]
+    matrix = np.zeros((2 ** len(graph.outputs), 2 ** len(graph.inputs)), dtype=complex)
+    places = [
+        sum((bit[node] << k for k, node in enumerate(ends)), np.zeros(len(rows), dtype=int))
+        for ends in (graph.outputs, graph.inputs)
+    ]
+    np.add.at(matrix, tuple(places), terms)
+    return matrix
 
 
 def our_flow(graph, kind, method="auto"):

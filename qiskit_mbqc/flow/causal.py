@@ -16,39 +16,39 @@ def peel_causal(graph: OpenGraph, gadgets: Set[int] = frozenset()) -> Attempt:
     the result a generalized flow, but one that schedules as narrowly as a causal one.
     """
     neighbors, inputs = graph.neighbors, set(graph.inputs)
-    unplaced = {node: len(near) for node, near in neighbors.items()}
+    # A node can correct when its count is 1. That is its unplaced neighbours, and 2 more while it
+    # is unplaced itself or if it is an input. A gadget counts as its own neighbour instead.
+    counts = {node: len(near) + 2 for node, near in neighbors.items()}
+    for node in gadgets - inputs:
+        counts[node] -= 1
+    ready = [node for node in gadgets if counts[node] == 1]
     corrections: dict[int, frozenset[int]] = {}
-    placed: set[int] = set()
-    layers = []
-    layer = list(graph.outputs)
-    changed = [node for node in gadgets if not unplaced[node]]
+    layer, layers = list(graph.outputs), []
+    # The nodes that no other may take as its target.
+    taken = {*layer, *gadgets}
     while layer or not layers:
         layers.append(layer)
-        placed.update(layer)
-        changed += layer
         for node in layer:
             for other in neighbors[node]:
-                unplaced[other] = left = unplaced[other] - 1
-                if left < 2:
-                    changed.append(other)
+                counts[other] = count = counts[other] - 1
+                if count == 1:
+                    ready.append(other)
+            if node not in inputs:
+                counts[node] = count = counts[node] - 2
+                if count == 1:
+                    ready.append(node)
         layer = []
-        for node in changed:
-            if node in inputs:
-                continue
-            if node in placed:
-                if unplaced[node] != 1:
-                    continue
-                for target in neighbors[node]:
-                    if target not in placed:
-                        break
-                if target in gadgets:
-                    continue
-            elif node in gadgets and not unplaced[node]:
+        for node in ready:
+            if node in gadgets:
                 target = node
             else:
-                continue
-            if target not in corrections:
-                corrections[target] = frozenset((node,))
-                layer.append(target)
-        changed = []
+                for target in neighbors[node]:
+                    if target not in taken:
+                        break
+                else:
+                    continue
+            taken.add(target)
+            corrections[target] = frozenset((node,))
+            layer.append(target)
+        ready = []
     return corrections, layers[::-1]

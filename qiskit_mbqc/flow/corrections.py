@@ -4,6 +4,7 @@ import uuid
 
 from qiskit.circuit import Parameter
 
+from qiskit_mbqc.flow.collector import paused_collector
 from qiskit_mbqc.flow.finding import simplest_flow
 from qiskit_mbqc.flow.result import Flow
 from qiskit_mbqc.flow.schedule import schedule
@@ -22,7 +23,8 @@ def pattern_from_graph(graph: OpenGraph) -> Pattern:
       N(2) E(1, 2) M(1, XY, alpha_1, x=s0)
       X(2, s1) Z(2, s0)
     """
-    return pattern_from_flow(graph, simplest_flow(graph))
+    with paused_collector():
+        return pattern_from_flow(graph, simplest_flow(graph))
 
 
 def pattern_from_flow(graph: OpenGraph, flow: Flow) -> Pattern:

@@ -3,6 +3,7 @@
 from typing import Literal, NoReturn, get_args
 
 from qiskit_mbqc.flow.causal import Attempt, peel_causal
+from qiskit_mbqc.flow.collector import paused_collector
 from qiskit_mbqc.flow.generalized import peel_generalized
 from qiskit_mbqc.flow.path_cover import dependency_layers, disjoint_paths, uncovered_nodes
 from qiskit_mbqc.flow.result import Flow, Kind
@@ -31,6 +32,11 @@ def find_flow(
     frozenset({2, 3})
     """
     _check_arguments(graph, kind, method)
+    with paused_collector():
+        return Flow(kind, *_find(graph, kind, method), graph)
+
+
+def _find(graph: OpenGraph, kind: Kind, method: str) -> Attempt:
     if kind != "causal":
         attempt = peel_generalized(graph, pauli_axes(graph.measurements) if kind == "pauli" else {})
         if not _is_complete(graph, attempt):
@@ -45,7 +51,7 @@ def find_flow(
         attempt = _by_max_flow(graph)
     elif not _is_complete(graph, attempt := peel_causal(graph)):
         _refuse_causal(graph, attempt)
-    return Flow(kind, *attempt, graph)
+    return attempt
 
 
 def simplest_flow(graph: OpenGraph) -> Flow:

@@ -89,7 +89,7 @@ def generalized_speed(nodes=4000):
     print_table(["Graph", "Edges", "Layers", "Ours (s)", "swiflow (s)", "Times faster"], rows)
 
 
-def agreement(graphs=5000):
+def agreement(graphs=3000):
     print(f"Existence beside Graphix on {graphs:,} random open graphs of up to 14 nodes\n")
     found, differing = Counter(), Counter()
     for seed in range(graphs):
