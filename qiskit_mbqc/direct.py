@@ -13,8 +13,7 @@ from qiskit_mbqc.flow.corrections import pattern_from_graph
 from qiskit_mbqc.model.angles import checked_angle
 from qiskit_mbqc.model.clifford import Matrix
 from qiskit_mbqc.model.errors import MBQCError, SynthesisError
-from qiskit_mbqc.model.linear_map import zero_branch
-from qiskit_mbqc.model.matrices import TOLERANCE, checked_unitary, phase_distance
+from qiskit_mbqc.model.matrices import TOLERANCE, checked_unitary
 from qiskit_mbqc.model.open_graph import OpenGraph
 from qiskit_mbqc.model.pattern import Pattern
 from qiskit_mbqc.model.progress import Progress
@@ -23,12 +22,12 @@ from qiskit_mbqc.phase_map.backtracking import DEFAULT_BUDGET, backtrack, defaul
 from qiskit_mbqc.phase_map.decomposition import PhaseMapDecomposition, from_graph
 from qiskit_mbqc.phase_map.effort import Effort
 from qiskit_mbqc.phase_map.factors import product_graph, tensor_factors
+from qiskit_mbqc.phase_map.fitting import nearest_unitary
 from qiskit_mbqc.phase_map.generic import MAX_GENERIC_QUBITS, generic_ladder
 from qiskit_mbqc.phase_map.matrix_form import decompose_matrix
-from qiskit_mbqc.phase_map.paulis import scattered
-from qiskit_mbqc.phase_map.routes import read_off
-from qiskit_mbqc.phase_map.search import none_within, smallest_ladder
-from qiskit_mbqc.phase_map.slots import fewest_auxiliaries, passing_wires
+from qiskit_mbqc.phase_map.proofs import why_impossible
+from qiskit_mbqc.phase_map.routes import pattern_error, read_off
+from qiskit_mbqc.phase_map.search import smallest_ladder
 from qiskit_mbqc.phase_map.xy_form import xy_graph
 
 _MATRICES = (Operator, UnitaryGate, np.ndarray, list, tuple)
@@ -45,9 +44,9 @@ def decompose(
     bit shares that input's node, and the others take the last nodes. Most such maps have no graph.
 
     Any other source gives the phase map of its pattern (Theorem 2), at any size, kept as a graph
-    of XY nodes that has a flow. Patterns have no global phase, so entry 0 is 1 and the result equals
-    the source up to phase; pass `Operator(circuit)` to keep it. With either option, the matrix of
-    that pattern is decomposed instead.
+    of XY nodes that has a flow. Patterns have no global phase, so entry 0 is 1 and the result
+    equals the source up to phase; pass `Operator(circuit)` to keep it. With either option, the
+    matrix of that pattern is decomposed instead.
 
     >>> decompose(np.diag([1, 1j])).num_nodes
     1
@@ -86,7 +85,8 @@ def synthesize(
     over the finite set `angles`: by default the multiples of π/4 and a few phases of the matrix.
     `budget` limits the number of trials, which are starts of a fit or arrangements of slots.
 
-    The error's `proved` is true when no pattern in this form has at most `max_nodes` nodes.
+    The error's `proved` is true when no pattern in this form has at most `max_nodes` nodes, and
+    false when the search only ran out of budget.
 
     >>> print(synthesize(np.diag([1, 1j])))
     Pattern from inputs [0] to outputs [2]
@@ -99,8 +99,12 @@ def synthesize(
     budget = None if budget is None else _checked_count(budget, "budget")
     allowed = _checked_angles(method, angles)
     matrix = _matrix(unitary)
-    if max_nodes is not None:
-        _check_possible(matrix, max_nodes)
+    if max_nodes is not None and (reason := why_impossible(matrix, max_nodes)):
+        raise SynthesisError(
+            f"It is proved that no pattern of XY measurements with a causal flow fits "
+            f"max_nodes={max_nodes}: {reason}.",
+            proved=True,
+        )
     with Progress("Synthesis") as progress:
         if method == "auto":
             effort = Effort(seed, budget, progress)
@@ -109,8 +113,14 @@ def synthesize(
             effort = Effort(seed, DEFAULT_BUDGET if budget is None else budget, progress)
             graph = backtrack(matrix, allowed or default_angles(matrix), max_nodes, effort)
     if graph is None or (max_nodes is not None and graph.num_nodes > max_nodes):
-        _give_up(method, max_nodes, graph, effort)
-    return _checked_pattern(graph, matrix)
+        _give_up(method, matrix, max_nodes, graph, effort)
+    pattern = pattern_from_graph(graph)
+    if (error := pattern_error(pattern, matrix)) > TOLERANCE:
+        raise SynthesisError(
+            f"The pattern found misses the matrix by {error:.3g}, above the tolerance of "
+            f"{TOLERANCE:g}. Give the matrix more precisely, or use to_pattern."
+        )
+    return pattern
 
 
 def _matrix(source: Any) -> Matrix:
@@ -124,88 +134,55 @@ def _matrix(source: Any) -> Matrix:
 
 
 def _smallest_graph(matrix: Matrix, effort: Effort) -> OpenGraph | None:
-    factors = tensor_factors(matrix)
-    graphs = []
-    for factor in factors:
-        if (graph := _factor_graph(factor.matrix, effort)) is None:
-            return None
-        graphs.append(graph)
-    product = product_graph(factors, graphs)
-    # Edges between the factors' wires can cancel in the matrix, and still save nodes.
-    return product if len(factors) == 1 else _improved(matrix, product, effort)
-
-
-def _factor_graph(matrix: Matrix, effort: Effort) -> OpenGraph | None:
+    """Return the smallest graph that a direct route gives, trying the quickest routes first."""
     qubits = count_qubits(matrix)
-    graphs = [_compiled(circuit) for circuit in read_off(matrix, thorough=True)]
-    best = _improved(matrix, min(graphs, key=_size, default=None), effort)
-    if best is None and qubits <= MAX_GENERIC_QUBITS and (ladder := generic_ladder(matrix, effort)):
-        best = ladder.graph()
-    if best is not None and qubits == 2:
-        # Between the listed geometries and the generic count, the canonical form may be smaller.
-        best = min(best, _compiled(as_circuit(UnitaryGate(matrix, check_input=False))), key=_size)
-    return best
+    graphs: list[OpenGraph] = []
 
+    def consider(graph: OpenGraph) -> None:
+        if pattern_error(pattern_from_graph(graph), matrix) <= TOLERANCE:
+            graphs.append(graph)
+            graphs.sort(key=lambda kept: (kept.num_nodes, kept.num_edges))
 
-def _improved(matrix: Matrix, graph: OpenGraph | None, effort: Effort) -> OpenGraph | None:
-    """Return a listed geometry with fewer nodes than the graph, or else the graph."""
-    most_steps = matrix.size if graph is None else len(graph.measurements) - 1
-    ladder = smallest_ladder(matrix, most_steps, effort)
-    return graph if ladder is None else ladder.graph()
-
-
-def _compiled(circuit: Any) -> OpenGraph:
-    return xy_graph(to_pattern(circuit), keep_nodes=False)
-
-
-def _size(graph: OpenGraph) -> tuple[int, int]:
-    return graph.num_nodes, graph.num_edges
-
-
-def _checked_pattern(graph: OpenGraph, matrix: Matrix) -> Pattern:
-    pattern = pattern_from_graph(graph)
-    # On states of scattered phases a wrong entry shows at its full size.
-    states = scattered(3 * len(matrix)).reshape(-1, 3)
-    images = zero_branch(pattern.commands, pattern.inputs, pattern.outputs, states)
-    if (distance := phase_distance(images, matrix @ states)) > TOLERANCE:
-        raise SynthesisError(
-            f"The pattern found misses the matrix by {distance:.3g}, above the tolerance of "
-            f"{TOLERANCE:g}. Give the matrix more precisely, or use to_pattern."
-        )
-    return pattern
-
-
-def _check_possible(matrix: Matrix, max_nodes: int) -> None:
-    qubits = count_qubits(matrix)
-    least = qubits + fewest_auxiliaries(matrix, len(passing_wires(matrix)))
-    if max_nodes < least:
-        reason = f"by Lemma 1, every phase map of this matrix needs at least {least}"
-    elif none_within(matrix, max_nodes - qubits):
-        reason = "every geometry of that size with a causal flow is ruled out"
-    else:
-        return
-    raise SynthesisError(
-        f"It is proved that no pattern in the paper's form fits max_nodes={max_nodes}: {reason}.",
-        proved=True,
-    )
+    if len(factors := tensor_factors(matrix)) > 1:
+        parts = [_smallest_graph(nearest_unitary(factor.matrix), effort) for factor in factors]
+        if None not in parts:
+            consider(product_graph(factors, [part for part in parts if part is not None]))
+    sources = read_off(matrix, thorough=True, frames=not graphs)
+    if qubits <= 2:
+        # As a gate in a circuit, the matrix takes its closed form.
+        sources.append(as_circuit(UnitaryGate(matrix, check_input=False)))
+    for source in sources:
+        consider(xy_graph(to_pattern(source), keep_nodes=False))
+    # A product is searched whole too: edges between its factors can cancel and still save nodes.
+    most_steps = len(graphs[0].measurements) - 1 if graphs else matrix.size
+    if ladder := smallest_ladder(matrix, most_steps, effort):
+        consider(ladder.graph())
+    above_floor = not graphs or len(graphs[0].measurements) >= matrix.size
+    if above_floor and (ladder := generic_ladder(matrix, effort)):
+        consider(ladder.graph())
+    return graphs[0] if graphs else None
 
 
 def _give_up(
-    method: str, max_nodes: int | None, graph: OpenGraph | None, effort: Effort
+    method: str, matrix: Matrix, max_nodes: int | None, graph: OpenGraph | None, effort: Effort
 ) -> NoReturn:
+    advice = "" if graph is None else f"The smallest found has {graph.num_nodes} nodes. "
     if effort.exhausted:
-        cause = f"the budget of {effort.spent:,} trials ran out. Raise it, or use to_pattern"
-    elif graph is not None:
-        cause = f"the search used up its trials, and the smallest has {graph.num_nodes} nodes"
+        advice += "Raise the budget, or use to_pattern."
     elif method == "backtracking":
-        cause = 'there is none over this set of angles. Try other angles, or method="auto"'
-    else:
-        cause = (
-            f"no direct route fits the matrix, and generic ones are fitted up to "
-            f"{MAX_GENERIC_QUBITS} qubits. Use to_pattern, which takes any"
+        advice += 'Nothing fits this set of angles; try others, or method="auto".'
+    elif graph is None and count_qubits(matrix) > MAX_GENERIC_QUBITS:
+        advice += (
+            f"Generic matrices are fitted only up to {MAX_GENERIC_QUBITS} qubits; use to_pattern, "
+            "which takes any."
         )
+    else:
+        advice += "Try another seed, or use to_pattern."
     wanted = "" if max_nodes is None else f" within max_nodes={max_nodes}"
-    raise SynthesisError(f"No pattern was found{wanted}, though one may exist: {cause}.")
+    raise SynthesisError(
+        f"The search ran out of budget after {effort.spent:,} trials without a pattern{wanted}, "
+        f"though one may exist. {advice}"
+    )
 
 
 def _checked_count(value: object, name: str) -> int:

@@ -1,7 +1,9 @@
 """From a matrix to a program: direct routes first, and Qiskit's synthesis where none applies."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypeAlias
+from functools import lru_cache
+from itertools import count, islice
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -13,77 +15,179 @@ from qiskit_mbqc.compiler.emission import emit
 from qiskit_mbqc.compiler.euler import add_euler, euler_angles, spinor
 from qiskit_mbqc.compiler.optimization import optimize
 from qiskit_mbqc.compiler.program import Builder, Program
-from qiskit_mbqc.compiler.weyl import decompose_weyl
+from qiskit_mbqc.compiler.weyl import Weyl, decompose_weyl
 from qiskit_mbqc.model.clifford import Matrix
+from qiskit_mbqc.model.commands import Command, Prepare
 from qiskit_mbqc.model.errors import SynthesisError
-from qiskit_mbqc.model.linear_map import zero_branch
-from qiskit_mbqc.model.matrices import TOLERANCE, phase_distance
-from qiskit_mbqc.model.pattern import Pattern
-from qiskit_mbqc.phase_map.routes import direct_circuits
+from qiskit_mbqc.model.matrices import TOLERANCE
+from qiskit_mbqc.model.pattern import Pattern, trusted_pattern
+from qiskit_mbqc.model.progress import Progress
+from qiskit_mbqc.model.relabel import relabelled
+from qiskit_mbqc.phase_map.arrays import count_qubits
+from qiskit_mbqc.phase_map.effort import Effort
+from qiskit_mbqc.phase_map.factors import Factor, tensor_factors
+from qiskit_mbqc.phase_map.fitting import nearest_unitary
+from qiskit_mbqc.phase_map.generic import generic_ladder, looks_generic
+from qiskit_mbqc.phase_map.routes import pattern_error, read_off
+from qiskit_mbqc.phase_map.search import smallest_ladder
 
 # Routes give circuits and circuits hold matrices, so the reader of circuits is passed in.
 Lower: TypeAlias = Callable[[QuantumCircuit], Program]
 Finish: TypeAlias = Callable[[Program], Pattern]
+
+_NOISY = 1e-10
+_MOST_REMEMBERED_QUBITS = 6
+
+
+class _Route(NamedTuple):
+    program: Program
+    pattern: Pattern
+    error: float
 
 
 def add_matrix(builder: Builder, matrix: Matrix, qubits: Sequence[int], lower: Lower) -> None:
     """Apply a unitary that stands inside a circuit."""
     if len(qubits) == 1:
         add_euler(builder, qubits[0], euler_angles(spinor(matrix)))
+    elif len(qubits) == 2 and (weyl := decompose_weyl(matrix)) and weyl.count_rotations() == 15:
+        _add_weyl(builder, weyl, qubits)
     elif qubits:
-        program, _ = best_route(matrix, lower, lambda found: emit(optimize(found)), thorough=False)
-        builder.add_program(program, qubits)
+        # Errors add up over a circuit, so all its matrices share one allowance beyond rounding.
+        rounding = min(1e-13 * matrix.size, TOLERANCE)
+        find = _remembered if len(qubits) <= _MOST_REMEMBERED_QUBITS else _inner_route
+        route = find(matrix.tobytes(), lower, max(rounding, _NOISY))
+        if route.error > max(rounding, builder.slack):
+            route = find(matrix.tobytes(), lower, rounding)
+        elif route.error > rounding:
+            builder.slack -= route.error
+        builder.add_program(route.program, qubits)
 
 
 def best_route(
-    matrix: Matrix, lower: Lower, finish: Finish, *, thorough: bool
+    matrix: Matrix, lower: Lower, finish: Finish, *, thorough: bool, objective: str = "width"
 ) -> tuple[Program, Pattern]:
-    """Return the route whose finished pattern is smallest and agrees with the matrix."""
-    # One Newton step takes a matrix that is unitary within the tolerance to one that is exactly.
-    matrix = matrix @ (1.5 * np.eye(len(matrix)) - 0.5 * matrix.conj().T @ matrix)
-    direct = [*map(lower, direct_circuits(matrix, thorough=thorough)), *_closed_forms(matrix)]
-    for programs in _attempts(direct, matrix, lower):
-        results = [(program, finish(program)) for program in programs]
-        results.sort(key=lambda result: (result[1].num_nodes, result[1].num_edges))
-        for program, pattern in results:
-            if _agrees(pattern, matrix):
-                return program, pattern
-    raise SynthesisError(f"No route reproduced the matrix to within {TOLERANCE:g}.")
+    """Return the route whose finished pattern is best and agrees with the matrix."""
+    with Progress("Synthesis") as progress:
+        route = _Router(lower, finish, objective, thorough, progress).best(matrix, TOLERANCE)
+    return route.program, route.pattern
+
+
+def _inner_route(entries: bytes, lower: Lower, tolerance: float) -> _Route:
+    flat = np.frombuffer(entries, dtype=complex)
+    matrix = flat.reshape(1 << count_qubits(flat) // 2, -1)
+    with Progress("Synthesis") as progress:
+        # Circuits hold two-qubit matrices by the thousand, and their closed form is small already.
+        router = _Router(lower, lambda p: emit(optimize(p)), "width", len(matrix) > 4, progress)
+        return router.best(matrix, tolerance)
+
+
+_remembered = lru_cache(maxsize=128)(_inner_route)
+
+
+class _Router:
+    """Tries the routes, the quickest first, and judges each by its finished pattern."""
+
+    def __init__(
+        self, lower: Lower, finish: Finish, objective: str, thorough: bool, progress: Progress
+    ) -> None:
+        self._lower, self._finish, self._thorough = lower, finish, thorough
+        self._shallow = objective == "depth"
+        self._progress = progress
+
+    def best(self, matrix: Matrix, tolerance: float) -> _Route:
+        """Return the best route within a tolerance, or else the closest that is equal."""
+        qubits = count_qubits(matrix)
+        effort = Effort(0, None, self._progress)
+        tried: list[_Route] = []
+        good: list[_Route] = []
+
+        def consider(candidates: Iterable[tuple[Program, Pattern]]) -> None:
+            tried.extend(_Route(*pair, pattern_error(pair[1], matrix)) for pair in candidates)
+            good[:] = sorted((r for r in tried if r.error <= tolerance), key=self._rank)
+
+        if len(factors := tensor_factors(matrix)) > 1:
+            parts = [self.best(factor.matrix, tolerance / len(factors)) for factor in factors]
+            consider([_product(factors, parts)])
+        # A product is read off whole as well: phases across its factors can replace some within.
+        circuits = read_off(matrix, self._thorough, frames=not good)
+        consider(map(self._finished, [*map(self._lower, circuits), *_closed_forms(matrix)]))
+        if self._thorough:
+            most_steps = good[0].pattern.num_nodes - qubits - 1 if good else matrix.size
+            if ladder := smallest_ladder(matrix, most_steps, effort):
+                consider([self._finished(self._lower(ladder.circuit()))])
+        fallbacks = (self._finished(self._lower(circuit)) for circuit in _qiskit_circuits(matrix))
+        if not good:
+            if qubits > 1 and (ladder := generic_ladder(matrix, effort)):
+                consider([self._finished(self._lower(ladder.circuit()))])
+            if not looks_generic(matrix):
+                # It has structure that no direct route reads, so Qiskit may get under the floor.
+                consider(islice(fallbacks, 1))
+        while not good and (pair := next(fallbacks, None)):
+            consider([pair])
+        route = good[0] if good else min(tried, key=lambda r: r.error, default=None)
+        if route is None or route.error > TOLERANCE:
+            raise SynthesisError(f"No route reproduced the matrix to within {TOLERANCE:g}.")
+        return route
+
+    def _finished(self, program: Program) -> tuple[Program, Pattern]:
+        pattern = self._finish(program)
+        # The optimiser may pay a node for several edges, but a route's count of nodes is a promise.
+        if not self._shallow and (plain := emit(program)).num_nodes < pattern.num_nodes:
+            pattern = plain
+        return program, pattern
+
+    def _rank(self, route: _Route) -> tuple[int, int, int]:
+        pattern = route.pattern
+        return pattern.depth if self._shallow else 0, pattern.num_nodes, pattern.num_edges
 
 
 def _closed_forms(matrix: Matrix) -> Iterator[Program]:
-    builder = Builder(len(matrix).bit_length() - 1)
+    builder = Builder(count_qubits(matrix))
     if len(matrix) == 2:
-        add_euler(builder, 0, euler_angles(spinor(matrix)))
-    elif len(matrix) == 4 and (weyl := decompose_weyl(matrix)):
-        weyl.add_start(builder, 0, 1)
-        for qubit, gate in enumerate(weyl.after):
-            add_euler(builder, qubit, euler_angles(gate))
+        add_euler(builder, 0, euler_angles(spinor(nearest_unitary(matrix))))
+    elif len(matrix) == 4 and (weyl := decompose_weyl(nearest_unitary(matrix))):
+        _add_weyl(builder, weyl, (0, 1))
     elif len(matrix) > 1:
         return
     yield builder.finish()
 
 
-def _attempts(direct: list[Program], matrix: Matrix, lower: Lower) -> Iterable[list[Program]]:
-    yield direct
-    size = len(matrix).bit_length() - 1
+def _add_weyl(builder: Builder, weyl: Weyl, qubits: Sequence[int]) -> None:
+    weyl.add_start(builder, *qubits)
+    for qubit, gate in zip(qubits, weyl.after, strict=True):
+        add_euler(builder, qubit, euler_angles(gate))
+
+
+def _product(factors: list[Factor], parts: list[_Route]) -> tuple[Program, Pattern]:
+    """Run the factors' routes one after another, so that they share one spare qubit."""
+    qubits = sum(len(factor.inputs) for factor in factors)
+    builder, fresh = Builder(qubits), count(qubits)
+    commands: list[Command] = []
+    outputs: dict[int, int] = {}
+    for factor, (program, pattern, _) in zip(factors, parts, strict=True):
+        builder.add_program(program, factor.inputs)
+        names = dict(zip(pattern.inputs, factor.inputs, strict=True))
+        names |= {c.node: next(fresh) for c in pattern if isinstance(c, Prepare)}
+        commands += [relabelled(command, names.__getitem__) for command in pattern]
+        outputs.update(zip(factor.outputs, map(names.__getitem__, pattern.outputs), strict=True))
+    builder.permute(list(outputs), [wire for factor in factors for wire in factor.inputs])
+    ordered = [outputs[qubit] for qubit in range(qubits)]
+    return builder.finish(), trusted_pattern(commands, range(qubits), ordered)
+
+
+def _qiskit_circuits(matrix: Matrix) -> Iterator[QuantumCircuit]:
+    matrix, size = nearest_unitary(matrix), count_qubits(matrix)
     for attempt in range(4):
         # Qiskit rounds blocks that are close to a special case; a random prefix moves them away.
         circuit = QuantumCircuit(size)
         generator = np.random.default_rng(attempt)
         for qubit in list(range(size)) * attempt:
             circuit.u(*generator.uniform(0, 6, 3), qubit)
-            circuit.cx(qubit, (qubit + 1) % size)
+            if size > 1:
+                circuit.cx(qubit, (qubit + 1) % size)
         rest = matrix @ Operator(circuit).data.conj().T if attempt else matrix
         try:
             circuit.compose(qs_decomposition(rest), inplace=True)
         except QiskitError:
             continue
-        yield [lower(circuit)]
-
-
-def _agrees(pattern: Pattern, matrix: Matrix) -> bool:
-    """Compare on a few states of random phases, where a wrong entry shows at its full size."""
-    states = np.exp(2j * np.pi * np.random.default_rng(0).random((len(matrix), 3)))
-    images = zero_branch(pattern.commands, pattern.inputs, pattern.outputs, states)
-    return phase_distance(images, matrix @ states) <= TOLERANCE
+        yield circuit

@@ -30,7 +30,7 @@ _TRIAL_SLOTS = 1024
 
 
 def default_angles(matrix: Matrix) -> list[float]:
-    """Return the multiples of π/4, and the phases by which each input bit turns the first column."""
+    """Return the multiples of π/4, and the phase by which each input bit turns column 0."""
     columns = [matrix[:, k] for k in (0, *(1 << k for k in range(count_qubits(matrix))))]
     first, *others = (complex(column[(np.abs(column) > 1e-6).argmax()]) for column in columns)
     turns = [cmath.phase(first / other) for other in others]

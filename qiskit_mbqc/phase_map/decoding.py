@@ -50,7 +50,7 @@ code = cache(Code)
 
 
 def fewest_points(code: Code, free: Echelon, target: int, thorough: bool) -> list[int]:
-    """Return few points whose moments are the target, up to the span of `free`, which has no tags."""
+    """Return few points whose moments are the target, up to the span of the untagged `free`."""
     best = code.solve(free, target, code.lightest_first)
     if len(best) <= 1 or 2 * len(best) + len(free) < 2 << code.degree:
         # Any other answer differs by a codeword, and those are too heavy to be worth adding.

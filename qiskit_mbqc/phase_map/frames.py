@@ -84,7 +84,7 @@ def hadamard_frames(matrix: Matrix) -> Iterator[Frame]:
 
 
 def _under_all_hadamards(matrix: Matrix, index: int) -> Matrix:
-    """Return one entry of H_T U H_S for every S and T, which index the result like a column and row."""
+    """Return one entry of H_T U H_S for every S and T, which index it like a column and row."""
     entries = matrix.flatten()
     for bit in range(count_qubits(entries)):
         low, high = halves(entries, bit)
@@ -105,7 +105,7 @@ def _pauli_terms(matrix: Matrix) -> Integers:
 
 
 def _reduced(paulis: list[int]) -> list[int]:
-    """Return generators of the same group with no pair whose product is lighter than one of them."""
+    """Return generators of the same group, none of which gets lighter times another."""
     paulis = list(paulis)
     pairs = [(j, k) for j in range(len(paulis)) for k in range(len(paulis)) if j != k]
     changed = True

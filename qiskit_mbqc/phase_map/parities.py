@@ -11,9 +11,18 @@ import math
 
 import numpy as np
 
-from qiskit_mbqc.phase_map.arrays import NOISE, Integers, Reals, count_qubits, halves, walsh
+from qiskit_mbqc.phase_map.arrays import (
+    NOISE,
+    Integers,
+    Reals,
+    count_qubits,
+    halves,
+    tidy_angle,
+    walsh,
+)
 from qiskit_mbqc.phase_map.decoding import Code, code, fewest_points
 from qiskit_mbqc.phase_map.echelon import Echelon, pack, unpack
+from qiskit_mbqc.phase_map.gates import parity_phases
 
 # With more terms than this, the ways to trade them against each other are not followed.
 _MOST_TRADED = 1024
@@ -42,6 +51,17 @@ def parity_angles(phases: Reals, *, free_digits: int, thorough: bool) -> dict[in
     half = 1 << (digits - 1)
     angles = (half - (half - steps) % (2 * half)) * unit + rest
     return {parity: float(angles[parity]) for parity in np.flatnonzero(angles).tolist()}
+
+
+def terms_on(wire: int, phases: Reals, thorough: bool) -> dict[int, float]:
+    """Return terms that all include a wire, and by which its 1 leads its 0 by `phases`."""
+    # A term a on S and the wire leads by a − 2a·(S·x), so it is Clifford only for multiples of π.
+    leads = parity_angles(phases, free_digits=1, thorough=thorough)
+    below = (1 << wire) - 1
+    terms = {s & below | (s & ~below) << 1 | 1 << wire: -lead / 2 for s, lead in leads.items()}
+    constant = np.exp(1j * (phases - parity_phases(leads, len(phases)))).mean()
+    terms[1 << wire] = tidy_angle(float(np.angle(constant)) - math.fsum(terms.values()))
+    return terms
 
 
 def _sparse_steps(
@@ -86,7 +106,7 @@ def _digits(moments: Code, rows: Integers, value: int) -> list[int]:
 
 
 def _combinations(vectors: list[int], target: int) -> tuple[int, list[int]]:
-    """Return a set of the vectors that sums to the target, and a basis of those that sum to zero."""
+    """Return a set of vectors that sums to the target, and a basis of those that sum to zero."""
     basis, idle = Echelon(), []
     for k, vector in enumerate(vectors):
         vector, tag = basis.reduce(vector, 1 << k)

@@ -21,11 +21,10 @@ from qiskit_mbqc.phase_map.arrays import (
     count_qubits,
     signs,
     span,
-    tidy_angle,
     walsh,
 )
 from qiskit_mbqc.phase_map.gates import append_linear, append_phases, parity_phases
-from qiskit_mbqc.phase_map.parities import parity_angles
+from qiskit_mbqc.phase_map.parities import parity_angles, terms_on
 
 # Candidates pass this looser test; what is left of the matrix at the end is tested closely.
 _ROUGHLY = 1e-8
@@ -68,7 +67,7 @@ def _take_hadamard(rest: Matrix, circuit: QuantumCircuit, thorough: bool) -> boo
         circuit.cx(wire, other)
     if others:
         rest[:] = rest[rows ^ (rows >> wire & 1) * (step ^ 1 << wire)]
-    terms = _terms_on(wire, phases, thorough)
+    terms = terms_on(wire, phases, thorough)
     append_phases(circuit, terms)
     circuit.h(wire)
     rest *= np.exp(-1j * parity_phases(terms, len(rest)))[:, None] * math.sqrt(0.5)
@@ -97,17 +96,6 @@ def _ratios(rest: Matrix, rows: Integers, step: int, parity: int) -> Reals | Non
     flipped = rest[rows ^ step] * signs(np.arange(len(rest)) & parity)
     ratios = (rest[rows].conj() * flipped).sum(axis=1)
     return np.angle(ratios) if np.abs(ratios).min() > 1 - _ROUGHLY else None
-
-
-def _terms_on(wire: int, phases: Reals, thorough: bool) -> dict[int, float]:
-    """Return terms that all include a wire, and by which its 1 leads its 0 by `phases`."""
-    # A term a on S and the wire leads by a − 2a·(S·x), so it is Clifford only for multiples of π.
-    leads = parity_angles(phases, free_digits=1, thorough=thorough)
-    below = (1 << wire) - 1
-    terms = {s & below | (s & ~below) << 1 | 1 << wire: -lead / 2 for s, lead in leads.items()}
-    constant = np.exp(1j * (phases - parity_phases(leads, len(phases)))).mean()
-    terms[1 << wire] = tidy_angle(float(np.angle(constant)) - math.fsum(terms.values()))
-    return terms
 
 
 def _take_permutation(rest: Matrix, circuit: QuantumCircuit, thorough: bool) -> bool:

@@ -1,7 +1,6 @@
 """The smallest geometry with a causal flow that gives a matrix, among those that can be listed."""
 
 import math
-from itertools import product
 
 import numpy as np
 
@@ -15,14 +14,12 @@ from qiskit_mbqc.phase_map.ladders import Ladder
 _STARTS_PER_STEP = 8
 _MOST_TRIALS = 4096
 _BATCH = 128
-_GRID = 24
-_MOST_GRID_POINTS = 20_000
 
 
 def smallest_ladder(matrix: Matrix, most_steps: int, effort: Effort) -> Ladder | None:
     """Try the geometries that the sieve leaves, by increasing number of measured nodes."""
     qubits = count_qubits(matrix)
-    if qubits not in MOST_STEPS:
+    if qubits not in MOST_STEPS or most_steps < 0:
         return None
     matrix = nearest_unitary(matrix)
     sieve = Sieve(matrix)
@@ -30,30 +27,6 @@ def smallest_ladder(matrix: Matrix, most_steps: int, effort: Effort) -> Ladder |
         if ladder := _solve(matrix, *sieve.survivors(count), effort):
             return ladder
     return None
-
-
-def none_within(matrix: Matrix, most_steps: int) -> bool:
-    """Say whether every geometry with a causal flow and so few measured nodes is ruled out."""
-    if most_steps > MOST_STEPS.get(count_qubits(matrix), -1):
-        return False
-    sieve = Sieve(matrix)
-    return all(_all_far(matrix, *sieve.survivors(count)) for count in range(most_steps + 1))
-
-
-def _all_far(matrix: Matrix, steps: Integers, places: Integers) -> bool:
-    """Show on a grid of angles, if a small one will do, that no geometry comes near a matrix."""
-    count = steps.shape[1]
-    if not len(steps) or len(steps) * _GRID**count > _MOST_GRID_POINTS:
-        return not len(steps)
-    grid = np.array(list(product(range(_GRID), repeat=count))) * (math.tau / _GRID)
-    # Turning one angle by δ moves the matrix by at most δ/2, up to phase.
-    slack = count * math.pi / _GRID / 2 + 1e-7
-    for sequence, place in zip(steps, places.tolist(), strict=True):
-        target = before_ending(matrix, endings(count_qubits(matrix))[place])
-        problems = np.tile(sequence, (len(grid), 1, 1)), np.tile(target, (len(grid), 1, 1))
-        if distances(*problems, grid).min() <= slack:
-            return False
-    return True
 
 
 def _solve(matrix: Matrix, steps: Integers, places: Integers, effort: Effort) -> Ladder | None:

@@ -75,27 +75,27 @@ class Slots:
                 row += 1
 
 
-def passing_wires(matrix: Matrix) -> dict[int, int]:
+def passing_wires(matrix: Matrix, close: float = CLOSE) -> dict[int, int]:
     """Map each output qubit that always repeats the bit of an input qubit to that input.
 
     Only these pairs can share a node, since a coefficient that disagrees on it has no slot.
     """
-    rows, columns = np.nonzero(np.abs(matrix) > CLOSE)
+    rows, columns = np.nonzero(np.abs(matrix) > close)
     qubits = range(count_qubits(matrix))
     inputs = {np.packbits(columns >> k & 1).tobytes(): k for k in qubits}
     outputs = {k: np.packbits(rows >> k & 1).tobytes() for k in qubits}
     return {k: inputs[bits] for k, bits in outputs.items() if bits in inputs}
 
 
-def fewest_auxiliaries(matrix: Matrix, shared: int) -> int:
+def fewest_auxiliaries(matrix: Matrix, shared: int, close: float = CLOSE) -> int:
     """Apply Lemma 1, given how many nodes are both inputs and outputs; any more will also do."""
     fresh = count_qubits(matrix) - shared
     sizes = np.abs(matrix)
-    filled = sizes[sizes > CLOSE]
-    if len(filled) == len(matrix) << fresh and np.abs(filled - 0.5 ** (fresh / 2)).max() <= CLOSE:
+    filled = sizes[sizes > close]
+    if len(filled) == len(matrix) << fresh and np.abs(filled - 0.5 ** (fresh / 2)).max() <= close:
         return fresh
     largest, count = filled.max(), fresh + 1
-    while largest > 2 ** (count / 2 - fresh) + CLOSE:
+    while largest > 2 ** (count / 2 - fresh) + close:
         count += 1
     return count
 

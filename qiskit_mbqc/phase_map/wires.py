@@ -34,7 +34,7 @@ def j_angles(gate: Gate) -> list[float]:
 
 
 class Wires:
-    """A graph under construction. One-qubit gates wait on a wire until a CZ needs nodes for them."""
+    """A graph under construction. One-qubit gates wait on a wire until a CZ needs their nodes."""
 
     def __init__(self, count: int) -> None:
         self.edges: set[tuple[int, int]] = set()
