@@ -1,14 +1,23 @@
 """What a composite operation is made of, and how large it would grow."""
 
+from collections.abc import Sequence
+
+import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, Gate, Operation
+from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, Operation, PowerModifier
+from qiskit.circuit.annotated_operation import Modifier
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
-from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.quantum_info import Clifford
+from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
+from qiskit.quantum_info import Clifford, Operator
 from qiskit.transpiler.passes import HighLevelSynthesis
 
+from qiskit_mbqc.compiler.matrices import _qiskit_circuits
+from qiskit_mbqc.compiler.program import NOISE
+from qiskit_mbqc.model.clifford import Matrix
 from qiskit_mbqc.model.errors import MBQCError
-from qiskit_mbqc.model.limits import MAX_NESTING, check_limit
+from qiskit_mbqc.model.limits import MAX_GATES, MAX_MATRIX_QUBITS, MAX_NESTING, check_limit
+from qiskit_mbqc.model.matrices import TOLERANCE
+from qiskit_mbqc.phase_map.fitting import nearest_unitary
 
 _BASIS = [*get_standard_gate_name_mapping(), "unitary"]
 
@@ -19,13 +28,7 @@ def definition(operation: Operation) -> QuantumCircuit | None:
         if isinstance(operation, Clifford):
             return operation.to_circuit()
         if isinstance(operation, AnnotatedOperation):
-            circuit = QuantumCircuit(operation.num_qubits)
-            circuit.append(_with_safe_names(operation, 0), circuit.qubits)
-            return HighLevelSynthesis(
-                equivalence_library=SessionEquivalenceLibrary,
-                basis_gates=_BASIS,
-                qubits_initially_zero=False,
-            )(circuit)
+            return _synthesized(_made_safe(operation, 0))
         return getattr(operation, "definition", None)
     except MBQCError:
         raise
@@ -34,21 +37,78 @@ def definition(operation: Operation) -> QuantumCircuit | None:
         raise MBQCError(f"Qiskit could not expand it: {error}") from error
 
 
-def _with_safe_names(operation: Operation, depth: int) -> Operation:
-    """Rename a user's gates: Qiskit's synthesis would take one named "x" for the standard X."""
+def _synthesized(operation: Operation) -> QuantumCircuit:
+    circuit = QuantumCircuit(operation.num_qubits)
+    circuit.append(operation, circuit.qubits)
+    return HighLevelSynthesis(
+        equivalence_library=SessionEquivalenceLibrary,
+        basis_gates=_BASIS,
+        qubits_initially_zero=False,
+    )(circuit)
+
+
+def _made_safe(operation: Operation, depth: int) -> Operation:
+    """Return an equal operation that Qiskit's synthesis keeps exact.
+
+    That synthesis would take a user's gate named "x" for the standard X.
+    """
     check_limit("The nesting of gate definitions", depth, MAX_NESTING)
     if isinstance(operation, AnnotatedOperation):
-        base = _with_safe_names(operation.base_op, depth + 1)
-        return AnnotatedOperation(base, list(operation.modifiers))
+        return _with_modifiers(_made_safe(operation.base_op, depth + 1), operation.modifiers)
     home = getattr(operation, "base_class", type(operation)).__module__
     if home.startswith("qiskit.circuit.library") or getattr(operation, "definition", None) is None:
         return operation
     body = operation.definition.copy_empty_like()
     for inner in operation.definition.data:
-        body.append(_with_safe_names(inner.operation, depth + 1), inner.qubits, inner.clbits)
-    renamed = Gate("custom", operation.num_qubits, [])
-    renamed.definition = body
-    return renamed
+        body.append(_made_safe(inner.operation, depth + 1), inner.qubits, inner.clbits)
+    return _custom_gate(body)
+
+
+def _with_modifiers(base: Operation, modifiers: Sequence[Modifier]) -> Operation:
+    controls, repeats = [], 1
+    for modifier in modifiers:
+        power = getattr(modifier, "power", -1)
+        if isinstance(modifier, ControlModifier):
+            controls.append(modifier)
+        elif power % 1 or isinstance(base, UnitaryGate):
+            # Qiskit's synthesis would multiply the powers first, and could land on another root.
+            check_limit("The number of qubits under a root", base.num_qubits, MAX_MATRIX_QUBITS)
+            base = UnitaryGate(Operator(AnnotatedOperation(base, modifier)))
+        else:
+            repeats *= abs(int(power))
+            check_limit("The power of a gate", repeats, MAX_GATES)
+            base = AnnotatedOperation(_without_matrices(base), PowerModifier(int(power)))
+    return AnnotatedOperation(_without_matrices(base), controls) if controls else base
+
+
+def _without_matrices(operation: Operation) -> Operation:
+    """Spell out each matrix: under a modifier, Qiskit rounds one that is near a simpler one."""
+    flat = _synthesized(operation)
+    if "unitary" not in flat.count_ops():
+        return operation
+    body = flat.copy_empty_like()
+    for inner in flat.data:
+        if inner.name == "unitary":
+            body.compose(_exact_circuit(inner.matrix), inner.qubits, inplace=True)
+        else:
+            body.append(inner)
+    return _custom_gate(body)
+
+
+def _exact_circuit(matrix: Matrix) -> QuantumCircuit:
+    """Return standard gates that equal a unitary, phase included."""
+    for found in _qiskit_circuits(matrix):
+        circuit = found.decompose("unitary")
+        error = np.abs(Operator(circuit).data - nearest_unitary(matrix)).max()
+        if error <= min(NOISE * len(matrix), TOLERANCE):
+            return circuit
+    raise MBQCError("Qiskit's synthesis could not reproduce the matrix under its modifier.")
+
+
+def _custom_gate(body: QuantumCircuit) -> Gate:
+    gate = Gate("custom", body.num_qubits, [])
+    gate.definition = body
+    return gate
 
 
 def estimated_size(circuit: QuantumCircuit, sizes: dict[tuple[str, int], int], depth: int) -> int:

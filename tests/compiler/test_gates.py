@@ -153,3 +153,39 @@ def test_random_circuits(seed, objective):
     assert distance_up_to_phase(pattern.to_operator().data, Operator(circuit).data) < 1e-10
     if objective == "width":
         check(circuit, limit=3)
+
+
+def nearly(gate, angle=1e-6):
+    """A matrix that Qiskit's synthesis would round to `gate`."""
+    turn = lib.RZZGate(angle).to_matrix()
+    return lib.UnitaryGate(np.exp(0.3j) * turn @ gate.to_matrix())
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        nearly(lib.RZZGate(0)).control(1, annotated=True),
+        nearly(lib.CXGate()).inverse(annotated=True).control(2, ctrl_state=1, annotated=True),
+        nearly(lib.CXGate()).inverse(annotated=True),
+        lib.HamiltonianGate(np.diag([1, -1, -1, 1]), 1e-6).power(2, annotated=True),
+        lib.RZZGate(1e-6).power(0.5, annotated=True).control(1, annotated=True),
+        lib.HamiltonianGate(np.diag([1, -1, -1, 1]), 1e-6).control(1, annotated=True),
+        lib.UnitaryGate(lib.RYGate(1e-7).to_matrix()).control(2, annotated=True),
+        lib.UnitaryGate(lib.CCXGate().to_matrix()).control(1, annotated=True),
+    ],
+)
+def test_an_annotated_matrix_is_not_rounded(gate):
+    assert_implements(mbqc.to_pattern(gate), gate, limit=4)
+
+
+@pytest.mark.parametrize(
+    "modifiers",
+    [
+        [PowerModifier(-0.3)],
+        [PowerModifier(2), PowerModifier(0.5), ControlModifier(1)],
+        [ControlModifier(1, 0), PowerModifier(0.5), InverseModifier(), ControlModifier(1)],
+    ],
+)
+def test_a_fractional_power_is_the_root_that_operator_takes(modifiers):
+    gate = AnnotatedOperation(lib.XGate(), modifiers)
+    assert_implements(mbqc.to_pattern(gate), gate, limit=4)
