@@ -18,6 +18,11 @@ from qiskit_mbqc.model.angles import quarter_turns
 # The smallest identity has 15 rotations on 4 variables, and saves nodes if 8 of them are there.
 _FEWEST, _FEWEST_ODD, _FEWEST_RELATIONS = 8, 4, 3
 
+# Where other angles crowd out the T rotations, the search is slow and finds nothing.
+_GENERIC_PER_T = 2
+
+_WORK, _WORK_PER_T = 50_000, 300
+
 # A trade needs a new flow, whose memory is quadratic in the nodes.
 _MOST_NODES = 4096
 
@@ -28,7 +33,7 @@ class _Rotation(NamedTuple):
     host: Literal["input", "generic", None]
 
 
-def trade_rotations(state: GraphState, budget: Budget) -> bool:
+def trade_rotations(state: GraphState) -> bool:
     """Add identities that will fuse away T rotations; say whether there were any.
 
     A rotation is known by its effect, the bit set of what its outcome adapts or corrects. Effects
@@ -39,50 +44,64 @@ def trade_rotations(state: GraphState, budget: Budget) -> bool:
     # A Pauli node that was too costly to remove would hide relations from the graph.
     if len(nodes) > _MOST_NODES or any(map(state.removable, nodes)):
         return False
-    if sum(_rotation(state, node).odd for node in nodes if node not in state.outputs) < _FEWEST_ODD:
+    rotations = [_rotation(state, node) for node in nodes if node not in state.outputs]
+    odd = sum(rotation.odd for rotation in rotations)
+    if odd < _FEWEST_ODD:
         return False
     corrections = Corrections(state)
     effects = corrections.effects()
-    front: dict[int, _Rotation] = {}
-    tried: set[frozenset[int]] = set()
+    front = _Front(state, Budget(_WORK + _WORK_PER_T * odd))
     size = len(state.names)
     for places in _arrivals(corrections.followers()):
-        arriving = sum(1 << place for place in places)
-        front = {effect: known for effect, known in front.items() if not effect & arriving}
-        front |= {effects[place]: _rotation(state, nodes[place]) for place in places}
-        if sum(known.odd for known in front.values()) < _FEWEST_ODD or not budget.spend(
-            4 * len(front)
-        ):
-            continue
-        for basis, members in _related(sorted(front, key=lambda e: front[e].host != "input")):
-            if (key := frozenset(members.values())) not in tried:
-                tried.add(key)
-                _trade(state, front, basis, members, budget)
+        front.release(sum(1 << place for place in places))
+        front.members |= {effects[place]: rotations[place] for place in places}
+    front.release(-1)
     return len(state.names) > size
 
 
-def _trade(
-    state: GraphState,
-    front: dict[int, _Rotation],
-    basis: list[int],
-    members: dict[int, int],
-    budget: Budget,
-) -> None:
-    known = {parity: front[effect] for parity, effect in members.items()}
-    odd = {parity for parity in known if known[parity].odd}
-    inputs, generic = ({p for p in known if known[p].host == h} for h in ("input", "generic"))
-    toggled = sorted(odd ^ fewer_rotations(odd, inputs, generic, budget))
-    if not toggled:
-        return
-    gadgets = add_nest(state, [front[effect].node for effect in basis], toggled)
-    for parity, gadget in zip(toggled, gadgets, strict=True):
-        effect = reduce(xor, map(basis.__getitem__, set_bits(parity)))
-        if parity not in known:
-            front[effect] = _Rotation(gadget, True, None)
-        elif known[parity].host is None:
-            del front[effect]
-        elif known[parity].host == "input":
-            front[effect] = known[parity]._replace(odd=not known[parity].odd)
+class _Front:
+    """Commuting rotations by their effects."""
+
+    def __init__(self, state: GraphState, budget: Budget) -> None:
+        self.members: dict[int, _Rotation] = {}
+        self._state, self._budget = state, budget
+        # Arithmetic repeats the same few groups many times.
+        self._solved: dict[tuple[frozenset[int], ...], frozenset[int]] = {}
+
+    def release(self, arriving: int) -> None:
+        """Let go of the members that adapt these places, after a last chance to trade them."""
+        members = self.members
+        leaving = any(known.odd and effect & arriving for effect, known in members.items())
+        odd = sum(known.odd for known in members.values())
+        if leaving and odd >= _FEWEST_ODD and self._budget.spend(6 * len(members)):
+            for basis, group in _related(sorted(members, key=lambda e: members[e].host != "input")):
+                if any(effect & arriving and members[effect].odd for effect in group.values()):
+                    self._trade(basis, group)
+        self.members = {effect: known for effect, known in members.items() if not effect & arriving}
+
+    def _trade(self, basis: list[int], group: dict[int, int]) -> None:
+        members = self.members
+        known = {parity: members[effect] for parity, effect in group.items()}
+        odd = frozenset(parity for parity in known if known[parity].odd)
+        inputs, generic = (
+            frozenset(p for p in known if known[p].host == host) for host in ("input", "generic")
+        )
+        if len(odd) < _FEWEST_ODD or len(generic) > _GENERIC_PER_T * len(odd):
+            return
+        if (key := (odd, inputs, generic)) not in self._solved:
+            self._solved[key] = fewer_rotations(odd, inputs, generic, self._budget)
+        toggled = sorted(odd ^ self._solved[key])
+        if not toggled:
+            return
+        gadgets = add_nest(self._state, [members[effect].node for effect in basis], toggled)
+        for parity, gadget in zip(toggled, gadgets, strict=True):
+            effect = reduce(xor, map(basis.__getitem__, set_bits(parity)))
+            if parity not in known:
+                members[effect] = _Rotation(gadget, True, None)
+            elif known[parity].host is None:
+                del members[effect]
+            elif known[parity].host == "input":
+                members[effect] = known[parity]._replace(odd=not known[parity].odd)
 
 
 def _rotation(state: GraphState, node: int) -> _Rotation:
@@ -125,12 +144,6 @@ def _related(effects: list[int]) -> Iterator[tuple[list[int], dict[int, int]]]:
         basis = [place for place in places if place not in sums]
         if len(places) >= max(_FEWEST, len(basis) + _FEWEST_RELATIONS):
             unit = {place: 1 << k for k, place in enumerate(basis)}
-            yield (
-                [effects[place] for place in basis],
-                {
-                    sum(map(unit.__getitem__, set_bits(sums.get(place, 1 << place)))): effects[
-                        place
-                    ]
-                    for place in places
-                },
-            )
+            parities = [sum(unit[k] for k in set_bits(sums.get(p, 1 << p))) for p in places]
+            members = dict(zip(parities, map(effects.__getitem__, places), strict=True))
+            yield [effects[place] for place in basis], members

@@ -1,7 +1,6 @@
 """Shrinking a pattern: nodes first, then edges, then width."""
 
 from qiskit_mbqc.compiler.reduction.boundary import merge_inputs
-from qiskit_mbqc.compiler.reduction.budget import Budget
 from qiskit_mbqc.compiler.reduction.chains import shorten_chains
 from qiskit_mbqc.compiler.reduction.determinism import check_corrections, drop_strays
 from qiskit_mbqc.compiler.reduction.fronts import trade_rotations
@@ -10,8 +9,6 @@ from qiskit_mbqc.compiler.reduction.removal import remove_nodes
 from qiskit_mbqc.compiler.reduction.thinning import thin_edges
 from qiskit_mbqc.compiler.reduction.writing import with_new_flow, write_pattern
 from qiskit_mbqc.model.pattern import Pattern
-
-BUD = 10**6
 
 
 def reduce_pattern(pattern: Pattern, *, trusted: bool = False) -> Pattern:
@@ -32,7 +29,7 @@ def reduce_pattern(pattern: Pattern, *, trusted: bool = False) -> Pattern:
         drop_strays(state)
         check_corrections(state)
     _simplify(state)
-    if trade_rotations(state, Budget(BUD)):
+    if trade_rotations(state):
         _simplify(state)
         state = with_new_flow(state)
     thin_edges(state)

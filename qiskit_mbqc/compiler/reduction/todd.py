@@ -6,14 +6,20 @@ each member of a subset whose squares, the matrices p·pᵀ, cancel modulo the s
 lands on another fuses with it into a Clifford.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Set
-from functools import reduce
-from itertools import combinations, product, starmap
+from collections.abc import Iterator, Set
+from functools import cache
 from operator import xor
+
+import numpy as np
 
 from qiskit_mbqc.compiler.reduction.budget import Budget
 from qiskit_mbqc.flow.stabilizers import set_bits
+
+# How many shifts are tried: in all, and while there is already a move to beat.
+_MOST_SHIFTS, _PATIENCE = 128, 30
+
+# The work that each node saved earns, so that a search goes on for as long as it pays.
+_REWARD = 6000
 
 
 def fewer_rotations(
@@ -26,118 +32,134 @@ def fewer_rotations(
     """
     current, free = frozenset(rotations), frozenset({0, *inputs, *generic})
     most = len(rotations - generic)
-    while True:
-        for moved in _Search(sorted(current - free), sorted(free), budget).moves():
+    square = cache(_square)
+    while paid := sorted(current - free):
+        members = [*paid, *sorted(free)]
+        if not budget.spend(len(members) * (len(members) // 2 + 30)):
+            break
+        rank = max(members).bit_length()
+        squares = _Squares([square(parity, rank) for parity in members], rank, budget)
+        for moved in _moves(members, len(paid), squares, budget):
             if len((current ^ moved) - generic - {0}) <= most:
                 current = (current ^ moved) - {0}
+                budget.left += _REWARD * (len(paid) - len(current - free))
                 break
         else:
-            return current
+            break
+    return current
 
 
-class _Search:
-    """The moves that save nodes. A subset is a bit mask over the paid, then the free, members."""
+def _square(parity: int, rank: int) -> int:
+    """Pack p·pᵀ above a 1, which keeps subsets even, with the zero parity as a makeweight."""
+    return sum(parity << (rank * bit) for bit in set_bits(parity)) << 1 | 1
 
-    def __init__(self, paid: list[int], free: list[int], budget: Budget) -> None:
-        self._paid, self._free, self._budget = paid, free, budget
-        self._members = [*paid, *free]
-        self._places = {parity: place for place, parity in enumerate(self._members)}
-        self._rank = max(self._members).bit_length()
-        # A row is a sum of squares in its high bits, and the subset that gave it in its low bits.
+
+class _Squares:
+    """Finds the subsets of members, as bit masks, whose squares cancel.
+
+    A row is a sum of squares in its high bits, and the subset that gave it in its low bits.
+    """
+
+    def __init__(self, squares: list[int], rank: int, budget: Budget) -> None:
+        self._size, self._rank, self._budget = len(squares), rank, budget
         self._rows: dict[int, int] = {}
-        self._cancelling: list[int] = []
-        self._residues: dict[int, list[int]] = {}
+        self._changes: dict[int, list[int]] = {}
+        #: A basis of the subsets that serve for every shift.
+        self.cancelling = self._eliminate(
+            [square << self._size | 1 << place for place, square in enumerate(squares)], self._rows
+        )
 
-    def moves(self) -> Iterator[frozenset[int]]:
-        """Yield the parities that each move toggles, the likeliest to save most first."""
-        size = len(self._members)
-        if not self._budget.spend(len(self._paid) * size):
-            return
-        for place, parity in enumerate(self._members):
-            # The constant term keeps subsets even, with the zero parity as a free makeweight.
-            square = sum(parity << (self._rank * bit) for bit in set_bits(parity)) << 1 | 1
-            row = self._reduced(square << size | 1 << place)
-            if row >> size:
-                self._rows[row.bit_length()] = row
-            else:
-                self._cancelling.append(row)
-        pairs = Counter(starmap(xor, combinations(self._paid, 2)))
-        pairs.update(starmap(xor, product(self._paid, self._free)))
-        shifts = sorted(pairs, key=pairs.__getitem__, reverse=True)
-        for exact in (False, True) if self._cancelling else (True,):
-            best = 0, 0, 0
-            for tried, shift in enumerate(shifts):
-                if 2 * pairs[shift] <= best[0] or (best[0] and tried > PATIENCE):
-                    break
-                if not exact and tried > 4 * PATIENCE:
-                    break
-                subsets = self._cancelling + (self._cancelling_modulo(shift) if exact else [])
-                if not self._budget.spend(size + len(subsets) * 4):
-                    break
-                best = max(best, (*self._best_subset(shift, subsets), shift), key=lambda m: m[0])
-            if best[0]:
-                chosen = {self._members[place] for place in set_bits(best[1])}
-                yield frozenset(chosen ^ {parity ^ best[2] for parity in chosen})
-
-    def _reduced(self, row: int) -> int:
-        rows = self._rows
-        while other := rows.get(row.bit_length()):
-            row ^= other
-        return row
-
-    def _cancelling_modulo(self, shift: int) -> list[int]:
+    def cancelling_modulo(self, shift: int) -> list[int]:
         """Return further subsets, whose squares add up to what the shift changes in a square."""
-        size, bits = len(self._members), set_bits(shift)
-        self._budget.spend(self._rank * (len(bits) + self._rank // 4 + 4))
-        table = [self._residue_row(bit) for bit in bits]
-        changes = [0] * self._rank
-        own = 0
-        for k, (bit, row) in enumerate(zip(bits, table, strict=True)):
-            changes = list(map(xor, changes, row))
-            changes[bit] ^= row[bit]
-            own = reduce(xor, map(row.__getitem__, bits[k:]), own)
-        rows: dict[int, int] = {}
-        subsets = []
-        for change in (*changes, own):
-            while other := rows.get(change.bit_length()):
-                change ^= other
-            if change >> size:
-                rows[change.bit_length()] = change
-            elif change:
-                subsets.append(change)
+        self._budget.spend(4 * self._rank)
+        return self._eliminate(self._changed_by(shift), {})
+
+    def _eliminate(self, new: list[int], rows: dict[int, int]) -> list[int]:
+        size, subsets = self._size, []
+        for row in new:
+            while other := rows.get(length := row.bit_length()):
+                row ^= other
+            if length > size:
+                rows[length] = row
+            elif row:
+                subsets.append(row)
         return subsets
 
-    def _residue_row(self, first: int) -> list[int]:
-        """Reduce each symmetric matrix with a 1 at (first, second) fully by the squares."""
-        if first not in self._residues:
-            size, rank = len(self._members), self._rank
-            found = self._residues[first] = []
-            for second in range(rank):
-                row, rest = (1 << first * rank + second | 1 << second * rank + first) << size + 1, 0
-                while (row := self._reduced(row)) >> size:
-                    top = 1 << row.bit_length() - 1
-                    row, rest = row ^ top, rest | top
-                found.append(rest | row)
-        return self._residues[first]
+    def _changed_by(self, shift: int) -> list[int]:
+        """For each unit vector e, what the squares leave of shift·eᵀ + e·shiftᵀ."""
+        known = self._changes
+        if shift not in known:
+            high = 0
+            for bit in reversed(set_bits(shift)):
+                unit = 1 << bit
+                if unit not in known:
+                    self._budget.spend(8 * self._rank)
+                    known[unit] = [self._residue(bit, other) for other in range(self._rank)]
+                if high | unit not in known:
+                    self._budget.spend(self._rank // 2)
+                    known[high | unit] = list(map(xor, known[high], known[unit]))
+                high |= unit
+        return known[shift]
 
-    def _best_subset(self, shift: int, subsets: Iterable[int]) -> tuple[int, int]:
-        """Greedily add subsets together; return the nodes saved and the sum."""
-        paid, places = len(self._paid), self._places
-        pairs = [
-            (place, other)
-            for place, parity in enumerate(self._paid)
-            if (other := places.get(parity ^ shift, -1)) > place
-        ]
-        best = most = 0
-        for subset in subsets:
-            subset ^= best
-            saved = -(subset >> paid).bit_count()
-            for place, other in pairs:
-                split = (subset >> place ^ subset >> other) & 1
-                saved += 2 * split if other < paid else split + (subset >> other & 1)
+    def _residue(self, first: int, second: int) -> int:
+        if mirrored := self._changes.get(1 << second):
+            return mirrored[first]
+        rank, rest = self._rank, 0
+        row = (1 << first * rank + second ^ 1 << second * rank + first) << self._size + 1
+        while (length := row.bit_length()) > self._size:
+            if other := self._rows.get(length):
+                row ^= other
+            else:
+                rest |= 1 << length - 1
+                row ^= 1 << length - 1
+        return rest | row
+
+
+def _moves(
+    members: list[int], paid: int, squares: _Squares, budget: Budget
+) -> Iterator[frozenset[int]]:
+    """Yield the parities that some moves toggle. The first `paid` members cost a node each."""
+    places = {parity: place for place, parity in enumerate(members)}
+    shifts = _common_shifts(members, paid)
+    for exact in (False, True) if squares.cancelling else (True,):
+        most = best_subset = best_shift = 0
+        for tried, (shift, count) in enumerate(shifts):
+            if 2 * count <= most or (tried > _PATIENCE and (most or not exact)) or budget.left < 0:
+                break
+            subsets = squares.cancelling_modulo(shift) if exact else []
+            # Two pairs that the shift swaps always cancel, to no use; the test needs three at most.
+            if exact and len(subsets) < min(count, 3):
+                continue
+            subsets = squares.cancelling + subsets
+            budget.spend(paid + len(subsets) * (count + 2))
+            pairs = [(k, j) for k in range(paid) if (j := places.get(members[k] ^ shift, 0)) > k]
+            saved, subset = _best_sum(subsets, pairs, paid)
             if saved > most:
-                best, most = subset, saved
-        return most, best
+                most, best_subset, best_shift = saved, subset, shift
+        if most:
+            chosen = {members[place] for place in set_bits(best_subset)}
+            yield frozenset(chosen ^ {parity ^ best_shift for parity in chosen})
 
 
-PATIENCE = 30
+def _common_shifts(members: list[int], paid: int) -> list[tuple[int, int]]:
+    """List the shifts that carry most paid members onto other members, with those numbers."""
+    vector = np.array(members, np.uint64 if max(members) < 2**64 else object)
+    places = np.arange(len(members))
+    sums = (vector[:paid, None] ^ vector)[places[:paid, None] < places]
+    shifts, counts = np.unique(sums, return_counts=True)
+    order = np.argsort(-counts, kind="stable")[:_MOST_SHIFTS]
+    return list(zip(shifts[order].tolist(), counts[order].tolist(), strict=True))
+
+
+def _best_sum(subsets: list[int], pairs: list[tuple[int, int]], paid: int) -> tuple[int, int]:
+    """Greedily add subsets together; return the nodes saved and the sum."""
+    best = most = 0
+    for subset in subsets:
+        subset ^= best
+        saved = -(subset >> paid).bit_count()
+        for place, other in pairs:
+            split = (subset >> place ^ subset >> other) & 1
+            saved += 2 * split if other < paid else split + (subset >> other & 1)
+        if saved > most:
+            best, most = subset, saved
+    return most, best
