@@ -32,14 +32,21 @@ class Report:
 
 @contextmanager
 def working(label: str, path: str) -> Iterator[None]:
-    """Show on a terminal how long some work on a file has taken, and name the file in errors."""
+    """Show the progress of some work on a file, and name the file in errors."""
+    with prefixed(display_name(path)), ticking(label):
+        yield
+
+
+@contextmanager
+def ticking(label: str) -> Iterator[None]:
+    """Show on a terminal how long some work has taken."""
     done, start = threading.Event(), time.monotonic()
 
     def tick() -> None:
         while not done.wait(_TICK_SECONDS):
             progress.update(f"{time.monotonic() - start:.0f} s")
 
-    with prefixed(display_name(path)), Progress(label) as progress:
+    with Progress(label) as progress:
         ticker = threading.Thread(target=tick, daemon=True)
         ticker.start()
         try:

@@ -6,6 +6,7 @@ from typing import Any
 
 from qiskit.circuit import Parameter, ParameterVectorElement
 
+from qiskit_mbqc.cli.output import ticking
 from qiskit_mbqc.compiler.sources import to_pattern
 from qiskit_mbqc.files.loading import load
 from qiskit_mbqc.files.messages import cause, prefixed
@@ -21,7 +22,8 @@ def read_sources(paths: Sequence[str], settings: Sequence[str]) -> list[Any]:
     """Load files, and bind by name the parameters that `--set` gives values."""
     if paths.count(STANDARD_INPUT) > 1:
         raise MBQCError("Only one file can come from standard input.")
-    sources = [load(path) for path in paths]
+    with ticking("Reading"):
+        sources = [load(path) for path in paths]
     named = {each.name: each for source in reversed(sources) for each in parameters_of(source)}
     values: dict[str, Any] = {}
     for setting in settings:

@@ -170,11 +170,13 @@ def _success(steps: Sequence[_Step], target: Target) -> float:
             continue
         success *= 1 - chance * min(getattr(properties, "error", None) or 0.0, 1.0)
         for qubit in qubits:
-            # Waiting does no harm just before a reset, or in the |0⟩ that one leaves.
-            since = exposed.pop(qubit, end)
-            if name != "reset":
-                success *= _waiting_fidelity(end - since, qubit, target)
-                exposed[qubit] = start
+            # Waiting does no harm after a last measurement, or on either side of a reset.
+            if name == "reset":
+                exposed[qubit] = math.inf
+                continue
+            since = exposed.get(qubit, math.inf if name.startswith("measure") else 0.0)
+            success *= _waiting_fidelity(end - since, qubit, target)
+            exposed[qubit] = start
     return success
 
 

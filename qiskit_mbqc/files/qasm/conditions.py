@@ -1,6 +1,7 @@
 """Classical conditions: from OpenQASM's operators to Qiskit's expressions."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 from qiskit.circuit import ClassicalRegister, Clbit
@@ -11,6 +12,9 @@ from qiskit_mbqc.files.qasm.symbols import Symbols
 from qiskit_mbqc.files.qasm.values import Bits
 from qiskit_mbqc.model.errors import MBQCError
 
+ASSOCIATIVE = ("||", "&&", "|", "^", "&")
+
+_LONGEST_CHAIN = 8
 _Op = expr.Binary.Op
 _LOGIC = {
     "||": expr.logic_or,
@@ -65,6 +69,16 @@ def logic(name: str, operands: Sequence[Any], known: Symbols) -> expr.Expr:
         return _LOGIC[name](*values)
     except (OverflowError, TypeError, ValueError) as error:
         raise MBQCError(f"Cannot apply {name!r} here: {cause(error)}.") from None
+
+
+def joined(name: str, terms: Sequence[Any], known: Symbols) -> Any:
+    """Apply an associative operator. Qiskit recurses on expressions, so a long one is balanced."""
+    if len(terms) <= _LONGEST_CHAIN:
+        return reduce(lambda left, right: logic(name, [left, right], known), terms)
+    half = len(terms) // 2
+    return logic(
+        name, [joined(name, terms[:half], known), joined(name, terms[half:], known)], known
+    )
 
 
 def converted(value: Any, width: int | None, known: Symbols) -> expr.Expr:

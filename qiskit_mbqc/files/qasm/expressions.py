@@ -8,7 +8,14 @@ from qiskit.circuit.classical import expr
 
 from qiskit_mbqc.files.bounds import check_expression, check_nesting
 from qiskit_mbqc.files.messages import cause, quoted
-from qiskit_mbqc.files.qasm.conditions import classical, converted, logic, simplest_condition
+from qiskit_mbqc.files.qasm.conditions import (
+    ASSOCIATIVE,
+    classical,
+    converted,
+    joined,
+    logic,
+    simplest_condition,
+)
 from qiskit_mbqc.files.qasm.scanner import NAME, NUMBER, STRING, Scanner
 from qiskit_mbqc.files.qasm.symbols import Symbols
 from qiskit_mbqc.files.qasm.values import (
@@ -135,7 +142,7 @@ class Expressions:
         scanner = self._scanner
         self._depth += 1
         check_nesting("an expression", self._depth)
-        value = self._unary()
+        value, chained = self._unary(), 0
         while True:
             name = "**" if scanner.token == "^" and self._known.version == 2 else scanner.token
             if _PRECEDENCE.get(name, -1) < level:
@@ -143,7 +150,17 @@ class Expressions:
             scanner.take()
             self._count_step()
             right = self._binary(_UNARY if name == "**" else _PRECEDENCE[name] + 1)
-            value = self._combined(name, value, right)
+            if name in ASSOCIATIVE:
+                terms = [value, right]
+                while scanner.accept(name):
+                    self._count_step()
+                    terms.append(self._binary(_PRECEDENCE[name] + 1))
+                value = joined(name, terms, self._known)
+            elif name in ARITHMETIC:
+                value = self._calculated(name, value, right)
+            else:
+                check_nesting("an expression", self._depth + (chained := chained + 1))
+                value = logic(name, [value, right], self._known)
         self._depth -= 1
         return value
 
@@ -218,9 +235,7 @@ class Expressions:
         stop = last + 1 if span.step > 0 else last - 1 if last else None
         return Bits(bits.quantum, bits.places[first : stop : span.step])
 
-    def _combined(self, name: str, left: Any, right: Any) -> Any:
-        if name not in ARITHMETIC:
-            return logic(name, [left, right], self._known)
+    def _calculated(self, name: str, left: Any, right: Any) -> Any:
         whole = self._known.version == 3 and isinstance(left, int) and isinstance(right, int)
         if name != "/" or not whole or not right or self._division == "real":
             return calculate(name, left, right)

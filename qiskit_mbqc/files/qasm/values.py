@@ -12,7 +12,7 @@ from typing import Any
 
 from qiskit.circuit import ClassicalRegister, ParameterExpression
 
-from qiskit_mbqc.files.bounds import check_nesting
+from qiskit_mbqc.files.bounds import check_expression, check_nesting
 from qiskit_mbqc.files.messages import cause
 from qiskit_mbqc.model.angles import Angle, checked_angle
 from qiskit_mbqc.model.errors import MBQCError
@@ -93,6 +93,9 @@ def as_angle(value: Any) -> Angle:
     """Return a value as a finite float or a parameter expression."""
     if not isinstance(value, int | float | ParameterExpression):
         raise MBQCError("An angle must be a number, not bits or a condition.")
+    if type(value) is ParameterExpression:
+        # Constants and gates that are defined by one another can double an expression each time.
+        check_expression(len(value._qpy_replay))
     return checked_angle(value)
 
 
