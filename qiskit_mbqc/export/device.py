@@ -15,6 +15,9 @@ from qiskit_mbqc.model.errors import MBQCError
 _BROKEN = 0.25
 _PATH_STARTS = 12
 
+_NARROWER = 'The "width" objective needs only one spare.'
+_IDLE = "Idle qubits count too, such as those that an earlier transpile added."
+
 
 def check_dynamic(target: Target) -> None:
     """Refuse a target that lists its operations and lacks one that feed-forward needs."""
@@ -26,13 +29,15 @@ def check_dynamic(target: Target) -> None:
         )
 
 
-def check_width(needed: int, target: Target, objective: str) -> None:
-    """Refuse a target with too few qubits."""
-    if target.num_qubits and needed > target.num_qubits and not is_simulator(target):
-        advice = "" if objective == "width" else ' The "width" objective needs only one spare.'
+def check_width(needed: int, target: Target, objective: str, *, strict: bool = False) -> None:
+    """Refuse a target with too few qubits; a simulator's limit counts only if `strict`."""
+    if target.num_qubits and needed > target.num_qubits and (strict or not is_simulator(target)):
+        advice = _NARROWER if objective != "width" else _IDLE
+        if is_simulator(target):
+            advice = 'Aer takes more with method="stabilizer" or "matrix_product_state".'
         raise MBQCError(
             f"The dynamic circuit needs {needed:,} qubits, spares included, and the device has "
-            f"only {target.num_qubits:,}.{advice}"
+            f"only {target.num_qubits:,}. {advice}"
         )
 
 

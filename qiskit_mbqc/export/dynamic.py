@@ -2,11 +2,18 @@
 
 from collections.abc import Sequence
 
-from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.transpiler import Layout, Target, TranspileLayout, generate_preset_pass_manager
+from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.transpiler import (
+    Layout,
+    Target,
+    TranspileLayout,
+    TranspilerError,
+    generate_preset_pass_manager,
+)
 
 from qiskit_mbqc.export.exporting import Export, export
 from qiskit_mbqc.export.options import checked_options
+from qiskit_mbqc.model.errors import MBQCError
 
 
 def to_dynamic_circuit(
@@ -50,23 +57,15 @@ def to_dynamic_circuit(
     return result.circuit
 
 
-def outcome_register(dynamic: QuantumCircuit, source: object) -> ClassicalRegister | None:
-    """Return the register of `to_dynamic_circuit(source)` that holds the pattern's outcomes.
-
-    This is for `run`, and is not public. The register comes after all the source's own clbits and
-    registers. It is named `mbqc` unless that name is taken, and is absent if no node is measured.
-    """
-    last = dynamic.cregs[-1] if dynamic.cregs else None
-    own = source.cregs if isinstance(source, QuantumCircuit) else ()
-    return last if last is not None and last.name.startswith("mbqc") and last not in own else None
-
-
 def _on_device(result: Export, target: Target) -> QuantumCircuit:
     """Let Qiskit embed and translate a placed circuit, and route any bodies of control flow."""
-    manager = generate_preset_pass_manager(
-        1, target=target, initial_layout=result.cells, seed_transpiler=0
-    )
-    circuit = manager.run(result.circuit)
+    try:
+        manager = generate_preset_pass_manager(
+            1, target=target, initial_layout=result.cells, seed_transpiler=0
+        )
+        circuit = manager.run(result.circuit)
+    except TranspilerError as error:
+        raise MBQCError(f"The device cannot run the circuit: {error.message}") from error
     layout = circuit.layout
     starts = layout.initial_index_layout()
     routed = layout.final_index_layout(filter_ancillas=False)

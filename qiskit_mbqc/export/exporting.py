@@ -1,11 +1,12 @@
 """Choosing how a source is scheduled. `to_dynamic_circuit` and the transpiler both start here."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral
 
+import numpy as np
 from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit.transpiler import Target
 
@@ -50,7 +51,7 @@ def export(
         program = read_program(source, options.objective)
         if target is not None:
             check_width(program.source.num_qubits, target, "width")
-        placed = place and target is not None and target.build_coupling_map() is not None
+        placed = place and target is not None and _has_couplings(target)
         if pinned is not None:
             pinned = _checked_layout(pinned, program.source.num_qubits, target if placed else None)
         schedule, outcomes = (
@@ -98,6 +99,11 @@ def _placed(program: Program, options: Options, pinned: Sequence[int] | None) ->
     return min(choices, key=lambda choice: choice[0].two_qubit_depth())
 
 
+def _has_couplings(target: Target) -> bool:
+    coupling = target.build_coupling_map()
+    return coupling is not None and coupling.size() > 0
+
+
 def _is_complete(target: Target) -> bool:
     pairs = {frozenset(edge) for edge in target.build_coupling_map().get_edges()}
     return bool(2 * len(pairs) == target.num_qubits * (target.num_qubits - 1))
@@ -106,7 +112,7 @@ def _is_complete(target: Target) -> bool:
 def _checked_layout(layout: object, size: int, target: Target | None) -> list[int]:
     if target is None:
         raise MBQCError("initial_layout needs a target that has a coupling map.")
-    cells = list(layout) if isinstance(layout, Iterable) else []
+    cells = list(layout) if isinstance(layout, Sequence | np.ndarray) else []
     valid = {cell for cell in cells if isinstance(cell, Integral) and 0 <= cell < target.num_qubits}
     if not len(cells) == len(valid) == size:
         raise MBQCError(

@@ -1,5 +1,6 @@
 """Measurements and corrections as one-qubit instructions, conditional on parities of outcomes."""
 
+import math
 from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from functools import lru_cache
@@ -26,6 +27,8 @@ CLIFFORDS: tuple[list[Local], ...] = tuple([(GATES[name], ()) for name in word] 
 #: For each axis and sign, the shortest Clifford that carries it to +Z.
 ONTO_Z = {PULL_BACK[index][Z]: index for index in reversed(range(len(WORDS)))}
 _BOOL = types.Bool()
+_XOR = expr.Binary.Op.BIT_XOR
+_EARLY_RESTART = 3 / 8
 
 
 class Fate(Enum):
@@ -65,6 +68,10 @@ class FeedForward:
             steps = self.conditionals(X if plane == "XY" else Z, adapt) + _rotation(plane, angle)
         if self._restart is not None and len(flip) >= self._restart:
             steps += self.conditionals(X, flip)
+            if self._longest is not None and len(flip) > 2 * self._longest:
+                # Parities multiply this fast when gates scramble. Starting anew sooner then takes
+                # fewer conditionals, and half the bits.
+                self._restart = math.ceil(self._longest * _EARLY_RESTART)
             flip = EVEN
         index = len(self._variables)
         self._variables.append(expr.Var(self._clbits[index], _BOOL))
@@ -101,7 +108,7 @@ class FeedForward:
         while len(terms) > 1:
             pairs = zip(terms[::2], terms[1::2], strict=False)
             odd = terms[-1:] if len(terms) & 1 else []
-            terms = [expr.Binary(expr.Binary.Op.BIT_XOR, a, b, _BOOL) for a, b in pairs] + odd
+            terms = [expr.Binary(_XOR, a, b, _BOOL) for a, b in pairs] + odd
         return terms[0]
 
 

@@ -120,7 +120,7 @@ def _faults(
     name = instruction.name
     if name in _LOOPS:
         yield f"Devices run only if and else, not {name!r}", ""
-    elif name != "barrier":
+    elif name not in ("barrier", "store"):  # No target lists these, and the client allows them.
         yield from _support_faults(instruction, qubits, target)
     if in_branch and name == "if_else":
         yield "A conditional is nested in other control flow", ""

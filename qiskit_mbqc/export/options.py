@@ -19,6 +19,8 @@ class Options:
     target: Target | None
     max_parity: int | None
     measure: Instruction
+    #: Whether the caller has promised that every qubit starts in |0⟩, as `transpile` does.
+    initially_zero: bool = False
 
 
 def checked_options(

@@ -86,7 +86,7 @@ class Program:
 
 
 def read_program(source: object, objective: str) -> Program:
-    """Take a circuit or gate as a program, a pattern as it is, and any other source as its pattern."""
+    """Take a circuit or gate as a program, a pattern as it is, and the rest as their patterns."""
     if isinstance(source, QuantumCircuit | Operation):
         circuit = as_circuit(source)
         return Program(circuit, split_program(circuit), list(circuit.parameters))

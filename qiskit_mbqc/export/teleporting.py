@@ -1,7 +1,7 @@
 """The "depth" objective on a device: the qubits stay put and their gates are teleported."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from qiskit.circuit import ClassicalRegister
@@ -67,7 +67,10 @@ def teleport(
         choices = [completed(row, size, device) for row in rows]
     else:
         choices = [list(pinned)]
-    plan = min((_plan(stretches, device, starts) for starts in choices), key=lambda plan: plan.cost)
+    used = {qubit for stretch in stretches for qubit in stretch.segment.fates}
+    held = used if options.initially_zero else range(size)
+    plans = (_plan(stretches, device, starts, held) for starts in choices)
+    plan = min(plans, key=lambda plan: plan.cost)
     buses = [bus for buses in plan.buses for bus in buses]
     _warn_of_idle_obstacles(buses, {plan.starts[q] for q in set(range(size)).difference(active)})
     outcomes = program.new_outcomes(sum(len(bus.free_cells()) for bus in buses))
@@ -91,8 +94,11 @@ def _links(stretches: Sequence[_Stretch]) -> list[tuple[int, int]]:
     return links
 
 
-def _plan(stretches: Sequence[_Stretch], device: Device, starts: list[int]) -> _Plan:
-    planner, where = Planner(device, starts), starts.copy()
+def _plan(
+    stretches: Sequence[_Stretch], device: Device, starts: list[int], held: Iterable[int]
+) -> _Plan:
+    """Lay every gate; the qubits that are not `held` at the start are in |0⟩ and can be lent."""
+    planner, where = Planner(device, [starts[qubit] for qubit in held]), starts.copy()
     buses = []
     for stretch in stretches:
         touched = stretch.segment.fates

@@ -1,4 +1,4 @@
-"""Giving nodes to wires when any two wires can interact: as few wires as possible, data in place."""
+"""Giving nodes to wires when any two can interact: as few wires as possible, data in place."""
 
 from collections.abc import Iterable, Iterator
 

@@ -1,12 +1,19 @@
 """The export as a transpiler pass."""
 
-from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.circuit import QuantumCircuit
+from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import Layout, PropertySet, TransformationPass
+from qiskit.transpiler import PropertySet, TransformationPass
 
-from qiskit_mbqc.export.exporting import Export, export
+from qiskit_mbqc.export.exporting import export
 from qiskit_mbqc.export.options import checked_options
 from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.transpiler.records import (
+    allow_for_elision,
+    as_written,
+    record_new_qubits,
+    record_permutation,
+)
 
 
 class MBQCPass(TransformationPass):  # type: ignore[misc]
@@ -35,6 +42,12 @@ class MBQCPass(TransformationPass):  # type: ignore[misc]
         super().__init__()
         self._options = checked_options(objective, target, max_parity, measure_2)
 
+    def __call__(
+        self, circuit: QuantumCircuit, property_set: PropertySet | None = None
+    ) -> QuantumCircuit:
+        """Run the pass on a circuit. By default Qiskit would reuse the last circuit's layout."""
+        return super().__call__(circuit, PropertySet() if property_set is None else property_set)
+
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the dynamic circuit, and record its new qubits in the property set."""
         if self.property_set["layout"] is not None or self.property_set["final_layout"] is not None:
@@ -42,28 +55,9 @@ class MBQCPass(TransformationPass):  # type: ignore[misc]
                 "MBQCPass adds qubits, so it must run before a layout is chosen. Put it in the "
                 'init stage, or pass init_method="mbqc" to transpile.'
             )
-        result = export(dag_to_circuit(dag, copy_operations=False), self._options)
+        result = export(as_written(dag), self._options)
         dynamic = circuit_to_dag(result.circuit, copy_operations=False)
         record_new_qubits(dynamic, self.property_set)
         record_permutation(dynamic, result, self.property_set)
+        allow_for_elision(dynamic, self.property_set)
         return dynamic
-
-
-def record_new_qubits(dag: DAGCircuit, properties: PropertySet) -> None:
-    """Tell the later stages about qubits that were added after the input's."""
-    properties["original_qubit_indices"] = {qubit: k for k, qubit in enumerate(dag.qubits)}
-
-
-def record_permutation(dag: DAGCircuit, result: Export, properties: PropertySet) -> None:
-    """Record where the qubits end, in the way that Qiskit records swaps that it has elided."""
-    earlier = properties["virtual_permutation_layout"]
-    origins = {} if earlier is None else earlier.get_virtual_bits()
-    qubits = dag.qubits
-    ends = {qubits[end]: origins.get(qubits[k], k) for k, end in enumerate(result.permutation)}
-    if earlier is None and all(k == end for k, end in enumerate(result.permutation)):
-        return
-    properties["virtual_permutation_layout"] = Layout(ends)
-    # Qiskit reads that record only among the qubits that it counts as the input's.
-    counted = properties["num_input_qubits"] or 0
-    if any(end >= counted for end in result.permutation[:counted]):
-        properties["num_input_qubits"] = len(qubits)

@@ -1,9 +1,10 @@
 """The `init` stage plugins: `transpile(circuit, backend, init_method="mbqc")`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from qiskit.circuit import IfElseOp, QuantumRegister
-from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import (
     CouplingMap,
@@ -16,11 +17,12 @@ from qiskit.transpiler import (
 from qiskit.transpiler.passes import ApplyLayout, SetLayout
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
+from qiskit_mbqc.export.device import check_width
 from qiskit_mbqc.export.exporting import Export, export
 from qiskit_mbqc.export.options import checked_options
 from qiskit_mbqc.export.program import unused_name
 from qiskit_mbqc.model.errors import MBQCError
-from qiskit_mbqc.transpiler.mbqc_pass import record_new_qubits, record_permutation
+from qiskit_mbqc.transpiler.records import as_written, record_new_qubits, record_permutation
 
 
 class WidthPlugin(PassManagerStagePlugin):  # type: ignore[misc]
@@ -58,7 +60,8 @@ class _OneWayInit(TransformationPass):  # type: ignore[misc]
 
     def __init__(self, objective: str, config: PassManagerConfig, level: int | None) -> None:
         super().__init__()
-        self._options = checked_options(objective, _target(config))
+        options = checked_options(objective, _target(config))
+        self._options = replace(options, initially_zero=config.qubits_initially_zero)
         self._coupling = config.coupling_map
         self._has_layout_stage = bool(config.coupling_map or config.initial_layout)
         self._places = bool(config.coupling_map) and config.layout_method in (None, "default")
@@ -66,10 +69,13 @@ class _OneWayInit(TransformationPass):  # type: ignore[misc]
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         pinned = self._pinned(dag)
-        source = dag_to_circuit(dag, copy_operations=False)
+        source = as_written(dag)
         if self._places:
             return self._embedded(export(source, self._options, pinned=pinned))
         result = export(source, self._options, place=False)
+        if (target := self._options.target) is not None:
+            # The later stages would fail on a wider circuit, without saying why.
+            check_width(result.circuit.num_qubits, target, self._options.objective, strict=True)
         dynamic = circuit_to_dag(result.circuit, copy_operations=False)
         record_new_qubits(dynamic, self.property_set)
         if pinned is not None:
