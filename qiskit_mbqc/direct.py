@@ -166,22 +166,21 @@ def _smallest_graph(matrix: Matrix, effort: Effort) -> OpenGraph | None:
 def _give_up(
     method: str, matrix: Matrix, max_nodes: int | None, graph: OpenGraph | None, effort: Effort
 ) -> NoReturn:
-    advice = "" if graph is None else f"The smallest found has {graph.num_nodes} nodes. "
+    cause = f"the search ran out of budget after {effort.spent:,} trials"
     if effort.exhausted:
-        advice += "Raise the budget, or use to_pattern."
+        advice = "Raise the budget, or use to_pattern."
     elif method == "backtracking":
-        advice += 'Nothing fits this set of angles; try others, or method="auto".'
-    elif graph is None and count_qubits(matrix) > MAX_GENERIC_QUBITS:
-        advice += (
-            f"Generic matrices are fitted only up to {MAX_GENERIC_QUBITS} qubits; use to_pattern, "
-            "which takes any."
-        )
+        cause = "the search ran out of angles before it ran out of budget"
+        advice = 'Try other angles, or method="auto".'
+    elif count_qubits(matrix) > MAX_GENERIC_QUBITS:
+        cause = f"the search has a budget only for factors of up to {MAX_GENERIC_QUBITS} qubits"
+        advice = "Use to_pattern, which takes any matrix."
     else:
-        advice += "Try another seed, or use to_pattern."
+        advice = "Use to_pattern, which has more planes and output gates to work with."
     wanted = "" if max_nodes is None else f" within max_nodes={max_nodes}"
+    smallest = "" if graph is None else f" The smallest found has {graph.num_nodes} nodes."
     raise SynthesisError(
-        f"The search ran out of budget after {effort.spent:,} trials without a pattern{wanted}, "
-        f"though one may exist. {advice}"
+        f"No pattern was found{wanted}, though one may exist: {cause}.{smallest} {advice}"
     )
 
 

@@ -11,7 +11,7 @@ from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
 from qiskit.quantum_info import Clifford, Operator
 from qiskit.transpiler.passes import HighLevelSynthesis
 
-from qiskit_mbqc.compiler.matrices import _qiskit_circuits
+from qiskit_mbqc.compiler.matrices import qiskit_circuits
 from qiskit_mbqc.compiler.program import NOISE
 from qiskit_mbqc.model.clifford import Matrix
 from qiskit_mbqc.model.errors import MBQCError
@@ -97,7 +97,7 @@ def _without_matrices(operation: Operation) -> Operation:
 
 def _exact_circuit(matrix: Matrix) -> QuantumCircuit:
     """Return standard gates that equal a unitary, phase included."""
-    for found in _qiskit_circuits(matrix):
+    for found in qiskit_circuits(matrix):
         circuit = found.decompose("unitary")
         error = np.abs(Operator(circuit).data - nearest_unitary(matrix)).max()
         if error <= min(NOISE * len(matrix), TOLERANCE):

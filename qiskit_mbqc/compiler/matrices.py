@@ -75,10 +75,11 @@ def best_route(
 def _inner_route(entries: bytes, lower: Lower, tolerance: float) -> _Route:
     flat = np.frombuffer(entries, dtype=complex)
     matrix = flat.reshape(1 << count_qubits(flat) // 2, -1)
+    # Circuits hold two-qubit matrices by the thousand, and their closed form is small already.
+    thorough = len(matrix) > 4
+    finish = (lambda program: emit(optimize(program))) if thorough else emit
     with Progress("Synthesis") as progress:
-        # Circuits hold two-qubit matrices by the thousand, and their closed form is small already.
-        router = _Router(lower, lambda p: emit(optimize(p)), "width", len(matrix) > 4, progress)
-        return router.best(matrix, tolerance)
+        return _Router(lower, finish, "width", thorough, progress).best(matrix, tolerance)
 
 
 _remembered = lru_cache(maxsize=128)(_inner_route)
@@ -98,36 +99,42 @@ class _Router:
         """Return the best route within a tolerance, or else the closest that is equal."""
         qubits = count_qubits(matrix)
         effort = Effort(0, None, self._progress)
-        tried: list[_Route] = []
-        good: list[_Route] = []
+        # The first is always the best of those within the tolerance, or else the closest.
+        kept: list[_Route] = []
+
+        def is_done() -> bool:
+            return bool(kept) and kept[0].error <= tolerance
 
         def consider(candidates: Iterable[tuple[Program, Pattern]]) -> None:
-            tried.extend(_Route(*pair, pattern_error(pair[1], matrix)) for pair in candidates)
-            good[:] = sorted((r for r in tried if r.error <= tolerance), key=self._rank)
+            for program, pattern in sorted(candidates, key=lambda pair: self._rank(pair[1])):
+                if is_done() and self._rank(kept[0].pattern) <= self._rank(pattern):
+                    return
+                error = pattern_error(pattern, matrix)
+                if error <= tolerance or not kept or error < kept[0].error:
+                    kept.insert(0, _Route(program, pattern, error))
 
         if len(factors := tensor_factors(matrix)) > 1:
             parts = [self.best(factor.matrix, tolerance / len(factors)) for factor in factors]
             consider([_product(factors, parts)])
         # A product is read off whole as well: phases across its factors can replace some within.
-        circuits = read_off(matrix, self._thorough, frames=not good)
+        circuits = read_off(matrix, self._thorough, frames=not is_done())
         consider(map(self._finished, [*map(self._lower, circuits), *_closed_forms(matrix)]))
         if self._thorough:
-            most_steps = good[0].pattern.num_nodes - qubits - 1 if good else matrix.size
+            most_steps = kept[0].pattern.num_nodes - qubits - 1 if is_done() else matrix.size
             if ladder := smallest_ladder(matrix, most_steps, effort):
                 consider([self._finished(self._lower(ladder.circuit()))])
-        fallbacks = (self._finished(self._lower(circuit)) for circuit in _qiskit_circuits(matrix))
-        if not good:
-            if qubits > 1 and (ladder := generic_ladder(matrix, effort)):
+        fallbacks = (self._finished(self._lower(circuit)) for circuit in qiskit_circuits(matrix))
+        if not is_done():
+            if ladder := generic_ladder(matrix, effort):
                 consider([self._finished(self._lower(ladder.circuit()))])
             if not looks_generic(matrix):
                 # It has structure that no direct route reads, so Qiskit may get under the floor.
                 consider(islice(fallbacks, 1))
-        while not good and (pair := next(fallbacks, None)):
+        while not is_done() and (pair := next(fallbacks, None)):
             consider([pair])
-        route = good[0] if good else min(tried, key=lambda r: r.error, default=None)
-        if route is None or route.error > TOLERANCE:
+        if not kept or kept[0].error > TOLERANCE:
             raise SynthesisError(f"No route reproduced the matrix to within {TOLERANCE:g}.")
-        return route
+        return kept[0]
 
     def _finished(self, program: Program) -> tuple[Program, Pattern]:
         pattern = self._finish(program)
@@ -136,8 +143,7 @@ class _Router:
             pattern = plain
         return program, pattern
 
-    def _rank(self, route: _Route) -> tuple[int, int, int]:
-        pattern = route.pattern
+    def _rank(self, pattern: Pattern) -> tuple[int, int, int]:
         return pattern.depth if self._shallow else 0, pattern.num_nodes, pattern.num_edges
 
 
@@ -175,7 +181,8 @@ def _product(factors: list[Factor], parts: list[_Route]) -> tuple[Program, Patte
     return builder.finish(), trusted_pattern(commands, range(qubits), ordered)
 
 
-def _qiskit_circuits(matrix: Matrix) -> Iterator[QuantumCircuit]:
+def qiskit_circuits(matrix: Matrix) -> Iterator[QuantumCircuit]:
+    """Yield a few circuits from Qiskit's synthesis, which the caller must check."""
     matrix, size = nearest_unitary(matrix), count_qubits(matrix)
     for attempt in range(4):
         # Qiskit rounds blocks that are close to a special case; a random prefix moves them away.

@@ -18,7 +18,7 @@ from qiskit_mbqc.model.clifford import Matrix
 from qiskit_mbqc.model.errors import NoFlowError
 from qiskit_mbqc.model.limits import MAX_DENSE_BITS
 from qiskit_mbqc.model.open_graph import OpenGraph
-from qiskit_mbqc.phase_map.arrays import CLOSE, count_qubits, signs, tidy_angle, walsh
+from qiskit_mbqc.phase_map.arrays import CLOSE, count_qubits, halves, signs, tidy_angle, walsh
 from qiskit_mbqc.phase_map.decomposition import from_diagonal
 from qiskit_mbqc.phase_map.effort import Effort
 from qiskit_mbqc.phase_map.matching import match_graph
@@ -30,10 +30,17 @@ _TRIAL_SLOTS = 1024
 
 
 def default_angles(matrix: Matrix) -> list[float]:
-    """Return the multiples of π/4, and the phase by which each input bit turns column 0."""
-    columns = [matrix[:, k] for k in (0, *(1 << k for k in range(count_qubits(matrix))))]
+    """Return the multiples of π/4, and the angles that the first column suggests.
+
+    Those are the phase by which each input bit turns it, and its tilt towards each output bit.
+    """
+    bits = [1 << k for k in range(count_qubits(matrix))]
+    columns = [matrix[:, k] for k in (0, *bits)]
     first, *others = (complex(column[(np.abs(column) > 1e-6).argmax()]) for column in columns)
     turns = [cmath.phase(first / other) for other in others]
+    for bit in range(len(bits)):
+        low, high = map(np.linalg.norm, halves(columns[0].copy(), bit))
+        turns.append(2 * math.atan2(high, low))
     own = [sign * turn + half for turn in turns for sign in (1, -1) for half in (0, math.pi)]
     return [k * math.pi / 4 for k in range(8)] + own
 
