@@ -9,7 +9,8 @@ from typing import Any
 from qiskit_mbqc.compiler.clifford_t.chains import EIGHTH, rounding_error, rz_chain
 from qiskit_mbqc.compiler.clifford_t.rotations import split_off_rotations
 from qiskit_mbqc.compiler.clifford_t.splicing import can_splice, spliced
-from qiskit_mbqc.compiler.sources import to_pattern
+from qiskit_mbqc.compiler.clifford_t.starts import starting_patterns
+from qiskit_mbqc.flow.collector import paused_collector
 from qiskit_mbqc.flow.corrections import pattern_from_flow, pattern_from_graph
 from qiskit_mbqc.flow.finding import simplest_flow
 from qiskit_mbqc.flow.narrow import narrow_order
@@ -38,23 +39,39 @@ def discretize(source: Any, *, epsilon: float) -> Pattern:
     """
     if isinstance(epsilon, bool) or not isinstance(epsilon, Real) or not 0 < epsilon < math.inf:
         raise MBQCError(f"epsilon must be a positive finite number, such as 1e-6, not {epsilon!r}.")
-    pattern = to_pattern(source)
-    if pattern.parameters:
-        names = ", ".join(parameter.name for parameter in pattern.parameters[:12])
-        raise MBQCError(
-            f"discretize needs a number for every angle, and these have none: {names}. "
-            "Call assign_parameters first, or give an open graph all its measurements."
-        )
     # No two isometries are further apart than 2.
-    pattern, share = _rounded(pattern, float(min(epsilon, 2)))
-    if not _off_grid(pattern):
-        return pattern
-    if share < MIN_SHARE:
-        raise LimitError(
-            f"epsilon={float(epsilon):.3g} leaves {share:.3g} for each of {len(_off_grid(pattern)):,} "
-            f"angles, under the limit of {MIN_SHARE:g} that double precision sets."
-        )
-    return _with_chains(pattern, share)
+    epsilon = float(min(epsilon, 2))
+    with paused_collector():
+        starts = starting_patterns(source, epsilon)
+        if parameters := starts[0][0].parameters:
+            names = ", ".join(parameter.name for parameter in parameters[:12])
+            raise MBQCError(
+                f"discretize needs a number for every angle, and these have none: {names}. "
+                "Call assign_parameters first, or give an open graph all its measurements."
+            )
+        spent = min(error for _, error in starts)
+        if spent > max(epsilon, MIN_SHARE):
+            raise LimitError(
+                f"epsilon={epsilon:.3g} is under the error of {spent:.3g} with which this source "
+                "is compiled."
+            )
+        starts = [(pattern, error) for pattern, error in starts if error <= max(epsilon, spent)]
+        if exact := [pattern for pattern, _ in starts if not _off_grid(pattern)]:
+            return min(exact, key=lambda pattern: pattern.num_nodes)
+        options = [_rounded(pattern, max(epsilon - error, 0)) for pattern, error in starts]
+        pattern, share = min(options, key=lambda option: _expected_nodes(*option))
+        if not (left := len(_off_grid(pattern))):
+            return pattern
+        if share < MIN_SHARE:
+            raise LimitError(
+                f"epsilon={epsilon:.3g} leaves {share:.3g} for each angle to approximate "
+                f"({left:,} in all), under the limit of {MIN_SHARE:g} that double precision sets."
+            )
+        return _with_chains(pattern, share)
+
+
+def _expected_nodes(pattern: Pattern, share: float) -> float:
+    return pattern.num_nodes - 3 * math.log2(max(share, MIN_SHARE)) * len(_off_grid(pattern))
 
 
 def _off_grid(pattern: Pattern) -> Mapping[int, float]:

@@ -23,7 +23,8 @@ def peel_causal(graph: OpenGraph, gadgets: Set[int] = frozenset()) -> Attempt:
         counts[node] -= 1
     ready = [node for node in gadgets if counts[node] == 1]
     corrections: dict[int, frozenset[int]] = {}
-    layer, layers = list(graph.outputs), []
+    layers: list[list[int]] = []
+    layer = list(graph.outputs)
     # The nodes that no other may take as its target.
     taken = {*layer, *gadgets}
     while layer or not layers:

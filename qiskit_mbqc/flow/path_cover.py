@@ -117,9 +117,9 @@ def dependency_layers(graph: OpenGraph, successor: Mapping[int, int]) -> Attempt
     if not rx.is_directed_acyclic_graph(relation):
         knots = (knot for knot in rx.strongly_connected_components(relation) if len(knot) > 1)
         raise _vicious_circuit(graph, successor, graph.nodes[min(map(min, knots))])
-    generations = rx.topological_generations(relation) or [[]]
+    generations = rx.topological_generations(relation)
     layers = [[graph.nodes[k] for k in generation] for generation in reversed(generations)]
-    return {node: frozenset((following,)) for node, following in successor.items()}, layers
+    return {node: frozenset((following,)) for node, following in successor.items()}, layers or [[]]
 
 
 def _vicious_circuit(graph: OpenGraph, successor: Mapping[int, int], start: int) -> NoFlowError:

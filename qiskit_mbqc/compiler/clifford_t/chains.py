@@ -1,28 +1,28 @@
-"""Z rotations as chains: (k₀, k₁, ...) is T^k₀, H, T^k₁, H and so on, one node for each H."""
+"""Z rotations as chains: (k₀, k₁, ...) is T^k₀, H, T^k₁, H and so on, one node for each H.
+
+This is the gridsynth algorithm of Ross and Selinger, up to global phase. Qiskit's `gridsynth_rz`
+cannot give the same chain for the same input: it stops factoring by the clock, and its random
+choices depend on what the process asked it before.
+"""
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
+from decimal import localcontext
+from functools import lru_cache
+from itertools import count
 from typing import TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
-from qiskit.synthesis import gridsynth_rz
-
-from qiskit_mbqc.model.clifford import IDENTITY, INVERSE, NAMED, PHASES, PULL_BACK, THEN, Y, Z
-from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.compiler.clifford_t.grid import PRECISION, Grid
+from qiskit_mbqc.compiler.clifford_t.norm_equation import with_square
+from qiskit_mbqc.compiler.clifford_t.ring import OMEGA, Cyclotomic
 
 Chain: TypeAlias = Sequence[int]
-_Entries: TypeAlias = NDArray[np.complex128]
 
 EIGHTH = math.pi / 4
 
-# Asked for 0.01 or more, gridsynth works with few bits, and that of Qiskit 2.3 often panics.
-# Most rotations that coarse are short enough to find by trying every chain.
-_COARSEST = 0.0099
-_SEARCHED_STEPS = 16
-_ATTEMPTS = 12
+# Room for the rounding of a chain's angles, and of whoever multiplies it out.
+_NOISE = 3e-14
 
 
 def rounding_error(angle: float) -> float:
@@ -39,95 +39,66 @@ def rz_chain(angle: float, tolerance: float) -> Chain:
     return [k % 8 for k in chain]
 
 
-# Gridsynth's answer depends on what it was asked before, so each is kept for good.
-@cache
-def _small_chain(angle: float, tolerance: float) -> bytes:
-    for inner in _candidates(angle, tolerance):
-        first, error = _fitted(*_column(inner), angle)
-        if error <= tolerance:
-            return bytes(k % 8 for k in (int(first), *inner))
-    raise MBQCError(
-        f"Qiskit's gridsynth_rz gave no approximation of Rz({angle!r}) within {tolerance:.3g}. "
-        "Try another epsilon, or a later Qiskit."
-    )
+@lru_cache(maxsize=4096)
+def _small_chain(angle: float, tolerance: float) -> tuple[int, ...]:
+    tolerance -= min(tolerance / 2, _NOISE)
+    with localcontext(PRECISION):
+        fitted = (_fitted(_inner_steps(*column), angle) for column in _columns(angle, tolerance))
+        return next(chain for chain, error in fitted if error <= tolerance)
 
 
-def _candidates(angle: float, tolerance: float) -> Iterator[list[int]]:
-    """Yield chains without their first power of T, the shortest first."""
-    if 2 * tolerance > _COARSEST:
-        for length in range(1, _SEARCHED_STEPS + 1):
-            _, errors = _fitted(*_all_columns(length), angle)
-            if errors[best := int(errors.argmin())] <= tolerance:
-                inner = [1 + 2 * (best >> k & 1) for k in range(length)]
-                inner[-1] += 4 * (best >> length)
-                yield inner
-    # Gridsynth's own measure is twice the distance up to phase. What it returns is checked.
-    asked = min(2 * tolerance, _COARSEST)
-    for _ in range(_ATTEMPTS):
-        try:
-            circuit = gridsynth_rz(angle, asked)
-        except BaseException as error:
-            # A Rust panic is no Exception, and its class cannot be imported.
-            if type(error).__name__ != "PanicException":
-                raise
-        else:
-            yield _inner_steps(instruction.name for instruction in circuit.data)
-        asked *= 0.7
+def _columns(angle: float, tolerance: float) -> Iterator[tuple[Cyclotomic, Cyclotomic]]:
+    """Yield unnormalised first columns of close Clifford+T matrices, the shortest chains first."""
+    # A power of T costs no node, and the even powers only multiply u by a power of ω.
+    grids = [Grid((eighths * EIGHTH - angle) / 2, tolerance) for eighths in (0, 1)]
+    for level in count():
+        points = [u for grid in grids for u in grid.points(level)]
+        # An even u saves one Hadamard. One that is even twice came up at the level before.
+        even = [u for u in points if u.is_even() and not u.over_delta().is_even()]
+        for u in (*even, *(u for u in points if not u.is_even())):
+            rest = Cyclotomic(2**level) - u.squared()
+            if rest and (t := with_square(rest)):
+                yield u, t
 
 
-def _inner_steps(gates: Iterable[str]) -> list[int]:
-    """Write Clifford+T gates with the fewest Hadamards; return the powers of T between those."""
-    steps, waiting = [0], IDENTITY
-    for name in (*gates, "end"):
-        if name in NAMED:
-            waiting = THEN[waiting][NAMED[name]]
-            continue
-        if (axis := PULL_BACK[waiting][Z][0]) != Z:
-            steps[-1] += 2 * (axis == Y)
-            steps.append(0)
-            waiting = THEN[INVERSE[THEN[PHASES[axis == Y]][NAMED["h"]]]][waiting]
-        steps[-1] += PULL_BACK[waiting][Z][1] * {"t": 1, "tdg": -1, "end": 0}[name]
-    # What still waits is diagonal, but perhaps for an X, which is a Z before the last Hadamard.
-    if PULL_BACK[waiting][Z][1] < 0 and len(steps) > 1:
-        steps[-2] += 4
-    return steps[1:-1]
+def _inner_steps(u: Cyclotomic, t: Cyclotomic) -> list[int]:
+    """Return the powers of T between the Hadamards of a matrix with this first column.
+
+    Some H·T^k always lowers the denominator (Kliuchnikov, Maslov and Mosca), until t is 0.
+    """
+    steps = []
+    u, t, _ = _lowest_terms(u, t)
+    while t:
+        options = []
+        for eighths in range(4):
+            options.append((*_lowest_terms(u + t, u - t), eighths))
+            t *= OMEGA
+        u, t, _, eighths = max(options, key=lambda option: option[2])
+        if not u:
+            u, t, eighths = t, u, eighths + 4
+        steps.append(-eighths % 8)
+    return steps[:0:-1]
 
 
-def _stepped(u: _Entries, t: _Entries, eighths: int) -> tuple[_Entries, _Entries]:
-    """Apply T^k and H, both with determinant 1, to the first columns of some matrices."""
-    half = cmath.exp(0.5j * (eighths % 8) * EIGHTH)
-    u, t = u * half.conjugate(), t * half
-    return (u + t) * (0.5**0.5 * 1j), (u - t) * (0.5**0.5 * 1j)
+def _lowest_terms(u: Cyclotomic, t: Cyclotomic) -> tuple[Cyclotomic, Cyclotomic, int]:
+    divisions = 0
+    while u.is_even() and t.is_even():
+        u, t, divisions = u.over_delta(), t.over_delta(), divisions + 1
+    return u, t, divisions
 
 
-def _column(inner: Sequence[int]) -> tuple[_Entries, _Entries]:
-    u, t = np.array(1 + 0j), np.array(0j)
+def _fitted(inner: Sequence[int], angle: float) -> tuple[tuple[int, ...], float]:
+    """Put the best power of T first, and multiply the chain out to give its distance to Rz(angle).
+
+    A power of T at the end would do no better: conjugation by T keeps the distance.
+    """
+    u, t = 1 + 0j, 0j
     for eighths in (0, *inner):
-        u, t = _stepped(u, t, eighths)
-    return u, t
-
-
-@cache
-def _all_columns(length: int) -> tuple[_Entries, _Entries]:
-    """Bit j of an index makes step j T³ rather than T, and the top bit adds Z to the last step.
-
-    Any other Z can be moved to the end of the chain, and an even power would shorten it.
-    """
-    u, t = (entry.reshape(1) for entry in _column([]))
-    for step in range(length):
-        powers = (1, 3, 5, 7) if step == length - 1 else (1, 3)
-        u, t = np.concatenate([_stepped(u, t, eighths) for eighths in powers], axis=1)
-    return u, t
-
-
-def _fitted(
-    u: _Entries, t: _Entries, angle: float
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return the best power of T to put before each matrix, and then its distance to Rz(angle).
-
-    A power of T after the matrix would do no better: conjugation by T keeps the distance.
-    """
-    lacking = angle + 2 * np.angle(u)
-    first = np.round(lacking / EIGHTH)
-    sine = np.hypot(np.abs(t), np.abs(u) * np.sin((lacking - first * EIGHTH) / 2))
-    return first, 2 * np.sin(np.arcsin(np.minimum(sine, 1)) / 2)
+        # T^k and H, both with determinant 1.
+        half = cmath.exp(0.5j * eighths * EIGHTH)
+        u, t = u * half.conjugate(), t * half
+        u, t = (u + t) * (0.5**0.5 * 1j), (u - t) * (0.5**0.5 * 1j)
+    lacking = angle + 2 * cmath.phase(u)
+    first = round(lacking / EIGHTH)
+    sine = math.hypot(abs(t), abs(u) * math.sin((lacking - first * EIGHTH) / 2))
+    return (first, *inner), 2 * math.sin(math.asin(min(sine, 1)) / 2)

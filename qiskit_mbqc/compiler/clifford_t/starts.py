@@ -1,0 +1,36 @@
+"""The patterns to approximate for a source, and how much of the error compiling has used up."""
+
+from typing import Any
+
+import numpy as np
+from qiskit.circuit.library import UnitaryGate
+from qiskit.quantum_info import Operator
+
+from qiskit_mbqc.compiler.emission import emit
+from qiskit_mbqc.compiler.lowering import lower
+from qiskit_mbqc.compiler.optimization import optimize
+from qiskit_mbqc.compiler.program import Builder
+from qiskit_mbqc.compiler.sources import as_circuit, to_pattern
+from qiskit_mbqc.model.matrices import TOLERANCE, checked_unitary
+from qiskit_mbqc.model.open_graph import OpenGraph
+from qiskit_mbqc.model.pattern import Pattern
+from qiskit_mbqc.phase_map.decomposition import PhaseMapDecomposition
+
+
+def starting_patterns(source: Any, epsilon: float) -> list[tuple[Pattern, float]]:
+    """Return equal patterns, each with a bound on its distance from the source."""
+    if isinstance(source, Pattern | OpenGraph | PhaseMapDecomposition):
+        return [(to_pattern(source), 0.0)]
+    if isinstance(source, Operator | UnitaryGate | np.ndarray | list | tuple):
+        pattern = to_pattern(source)
+        error = TOLERANCE * 2 ** len(pattern.inputs)
+        if error > epsilon / 100:
+            ours, matrix = pattern.to_operator().data, checked_unitary(source)
+            phase = np.exp(1j * np.angle(np.vdot(matrix, ours)))
+            error = float(np.linalg.norm(ours - phase * matrix, 2))
+        return [(pattern, error)]
+    # Resynthesis saves nodes, but may trade multiples of π/4 for angles that each need a chain.
+    circuit = as_circuit(source)
+    program = lower(circuit)
+    programs = [optimize(program, keep_angles=keep) for keep in (False, True)]
+    return [(emit(each, circuit.parameters), Builder(0).slack - each.slack) for each in programs]
