@@ -113,7 +113,7 @@ def _checked_layout(layout: object, size: int, target: Target | None) -> list[in
     if target is None:
         raise MBQCError("initial_layout needs a target that has a coupling map.")
     cells = list(layout) if isinstance(layout, Sequence | np.ndarray) else []
-    valid = {cell for cell in cells if isinstance(cell, Integral) and 0 <= cell < target.num_qubits}
+    valid = {cell for cell in cells if isinstance(cell, Integral)} & set(range(target.num_qubits))
     if not len(cells) == len(valid) == size:
         raise MBQCError(
             f"initial_layout must list a different qubit of the device, from 0 to "

@@ -25,7 +25,7 @@ from qiskit_mbqc.export.program import Program
 from qiskit_mbqc.export.schedule import Schedule
 from qiskit_mbqc.export.segments import Segment
 from qiskit_mbqc.model.angles import Angle, wrapped
-from qiskit_mbqc.model.clifford import IDENTITY, INVERSE, PULL_BACK, THEN
+from qiskit_mbqc.model.clifford import IDENTITY, INVERSE, NAMED, PULL_BACK, THEN
 from qiskit_mbqc.model.measurement import Plane
 
 
@@ -189,9 +189,11 @@ class _Writer:
             if len(span) == 2:
                 schedule.gate(name, *span)
                 continue
-            turn = [("h", span[-1])] if name == "cz" else []
-            for gate in [*turn, *(("cx", *pair) for pair in bridge(span)), *turn]:
-                schedule.gate(*gate)
+            turn = CLIFFORDS[NAMED["h"]] if name == "cz" else []
+            schedule.finish(span[-1], turn)
+            for pair in bridge(span):
+                schedule.gate("cx", *pair)
+            schedule.finish(span[-1], turn)
 
     def _measure_out(self, bus: Bus) -> tuple[dict[int, Parity], Parity]:
         """Return how each cell's value differed from the root's, and the Z left on the root."""

@@ -71,7 +71,9 @@ class _OneWayInit(TransformationPass):  # type: ignore[misc]
         pinned = self._pinned(dag)
         source = as_written(dag)
         if self._places:
-            return self._embedded(export(source, self._options, pinned=pinned))
+            return self._embedded(
+                export(source, self._options, pinned=pinned), self._coupling.size()
+            )
         result = export(source, self._options, place=False)
         if (target := self._options.target) is not None:
             # The later stages would fail on a wider circuit, without saying why.
@@ -95,10 +97,10 @@ class _OneWayInit(TransformationPass):  # type: ignore[misc]
             raise MBQCError("initial_layout must place every qubit of the circuit, and no other.")
         return [given[qubit] for qubit in dag.qubits]
 
-    def _embedded(self, result: Export) -> DAGCircuit:
+    def _embedded(self, result: Export, size: int) -> DAGCircuit:
         """Hand over a circuit that is already placed and routed."""
         circuit, cells = result.circuit, result.cells or []
-        rest = sorted(set(range(self._options.target.num_qubits)).difference(cells))
+        rest = sorted(set(range(size)).difference(cells))
         if rest:
             circuit.add_register(QuantumRegister(len(rest), unused_name(circuit, "ancilla")))
         dag = circuit_to_dag(circuit, copy_operations=False)

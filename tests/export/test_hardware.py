@@ -132,6 +132,15 @@ def test_the_broadcast_estimate_meets_both_published_figures(width, budget):
     assert broadcast_overrun(feed_forward(budget + 1, width, remeasure=False)) is None
 
 
+def test_a_store_is_allowed_unless_it_does_arithmetic():
+    bits = ClassicalRegister(4)
+    circuit = QuantumCircuit(bits)
+    circuit.store(bits[0], expr.bit_xor(bits[1], bits[2]))
+    assert mbqc.check_hardware(circuit, LINE) == []
+    circuit.store(bits, expr.add(bits, 1))
+    assert "arithmetic" in only_reason(circuit)
+
+
 def test_bad_arguments():
     with pytest.raises(mbqc.MBQCError, match="Target or a backend, not str"):
         mbqc.check_hardware(QuantumCircuit(1), "ibm_kingston")

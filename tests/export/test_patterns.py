@@ -7,22 +7,16 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qpy, transpile
 from qiskit.circuit import Parameter, ParameterVector
-from qiskit.circuit.classical import expr
 from qiskit.circuit.library import CCXGate
 from qiskit.quantum_info import Operator, Statevector, random_clifford, random_statevector
 from qiskit_aer import AerSimulator
 
 import qiskit_mbqc as mbqc
 from qiskit_mbqc import CorrectX, CorrectZ, Entangle, Measure, OutputClifford, Pattern, Prepare
+from tests.export.simulation import assert_follows_layout, conditions, line
 from tests.oracles import assert_drop_in, distance_up_to_phase, random_gates, run_branch
 
 CLIFFORD_GATES = ["h", "s", "sx", "cx", "cz", "y", "swap"]
-
-
-def conditions(circuit):
-    """The clbits that each conditional reads."""
-    found = [item.operation.condition for item in circuit.data if item.name == "if_else"]
-    return [[c[0]] if isinstance(c, tuple) else [v.var for v in expr.iter_vars(c)] for c in found]
 
 
 def final_states(dynamic, start, shots=12):
@@ -151,10 +145,44 @@ def test_a_clifford_runs_on_the_stabilizer_method_with_conditionals_only_at_the_
 
 @pytest.mark.parametrize("longest", [None, 1, 3])
 def test_parities_are_bounded(longest):
-    source = random_gates(3, 400 if longest is None else 40, 1, ["h", "t", "cx", "s"])
+    source = random_gates(*((8, 500) if longest is None else (3, 40)), 1, ["h", "t", "cx", "s"])
     dynamic = mbqc.to_dynamic_circuit(source, max_parity=longest)
     assert max(map(len, conditions(dynamic))) == (longest or 32)
     assert_drop_in(dynamic, source, shots=3)
+
+
+def test_the_export_of_a_scrambling_circuit_grows_in_step_with_it():
+    def bits_per_node(length):
+        pattern = mbqc.to_pattern(random_gates(20, length, 2, ["h", "t", "cx", "rz"]))
+        read = conditions(mbqc.to_dynamic_circuit(pattern))
+        assert len(read) < 2 * pattern.num_nodes
+        return sum(map(len, read)) / pattern.num_nodes
+
+    assert bits_per_node(4000) < 1.3 * bits_per_node(1000)
+
+
+def test_only_a_measurement_that_is_not_pauli_has_a_conditional():
+    pattern = mbqc.to_pattern(random_gates(3, 30, 6, ["h", "t", "cx", "s"]))
+    angles = [command.angle for command in pattern if isinstance(command, Measure)]
+    adaptive = sum(abs(math.sin(2 * angle)) > 1e-9 for angle in angles)
+    dynamic = mbqc.to_dynamic_circuit(pattern)
+    on_spare = [i for i in dynamic.data if i.name == "if_else" and i.qubits == (dynamic.qubits[3],)]
+    assert 0 < len(on_spare) <= adaptive < len(angles)
+
+
+def test_an_angle_without_a_signal_is_kept():
+    commands = [Prepare(1), Entangle(0, 1), Measure(0, "XY", math.pi / 4), CorrectX(1, {0})]
+    expected = QuantumCircuit(1)
+    expected.tdg(0)
+    expected.h(0)
+    assert_drop_in(mbqc.to_dynamic_circuit(Pattern(commands, [0], [1])), expected)
+
+
+def test_a_tiny_angle_survives():
+    source = QuantumCircuit(1)
+    source.rz(1e-6, 0)
+    assert_drop_in(mbqc.to_dynamic_circuit(source), source)
+    assert_follows_layout(mbqc.to_dynamic_circuit(source, target=line(2)), source)
 
 
 def test_long_parities_survive_qpy():

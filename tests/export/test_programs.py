@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Clbit, Gate, Parameter, Qubit
-from qiskit.circuit.classical import expr
+from qiskit.circuit.classical import expr, types
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
 import qiskit_mbqc as mbqc
-from qiskit_mbqc.export.dynamic import outcome_register
+from qiskit_mbqc.export import program
 from tests.export.simulation import assert_same_distribution, random_program
 from tests.oracles import assert_drop_in, random_gates
 
@@ -29,7 +29,7 @@ def test_random_programs(seed):
 
 def test_loops_switch_and_variables():
     source = QuantumCircuit(3, 3)
-    count = source.add_var("mbqc", expr.lift(False))
+    count = source.add_var("mbqc", expr.lift(0, types.Uint(3)))
     source.ry(0.8, 0)
     source.swap(0, 2)
     with source.for_loop(range(3)) as step:
@@ -40,7 +40,7 @@ def test_loops_switch_and_variables():
         source.ch(2, 0)
     source.cry(1.1, 1, 0)
     source.measure(0, 0)
-    source.store(count, source.clbits[0])
+    source.store(count, source.cregs[0])
     with source.switch(source.cregs[0]) as case:
         with case(1):
             source.iswap(0, 2)
@@ -54,7 +54,7 @@ def test_loops_switch_and_variables():
     dynamic = mbqc.to_dynamic_circuit(source)
     assert not dynamic.parameters
     assert list(dynamic.iter_vars()) == [count]
-    assert outcome_register(dynamic, source).name == "mbqc_1"
+    assert dynamic.cregs[-1].name == "mbqc_1"
     assert_same_distribution(dynamic, source)
 
 
@@ -106,7 +106,8 @@ def test_registers_loose_bits_name_and_metadata():
     dynamic = mbqc.to_dynamic_circuit(source)
     assert (dynamic.name, dynamic.metadata) == ("mine", {"key": [1]})
     assert dynamic.metadata is not source.metadata
-    assert dynamic.cregs == [*registers, outcome_register(dynamic, source)]
+    assert dynamic.cregs[:2] == list(registers)
+    assert [register.name for register in dynamic.cregs[2:]] == ["mbqc_1"]
     assert (dynamic.qubits[:3], dynamic.clbits[:3]) == (source.qubits, source.clbits)
     assert_same_distribution(dynamic, source)
 
@@ -115,7 +116,6 @@ def test_an_empty_circuit_and_idle_qubits():
     for source in (QuantumCircuit(), QuantumCircuit(3, 2)):
         dynamic = mbqc.to_dynamic_circuit(source)
         assert dynamic == source
-        assert outcome_register(dynamic, source) is None
 
 
 def test_barriers_and_early_final_measurements_do_not_split_a_pattern():
@@ -182,8 +182,6 @@ def test_a_layout_is_carried_over():
 
 
 def test_each_stretch_is_compiled_on_its_own_qubits(monkeypatch):
-    from qiskit_mbqc.export import program
-
     sizes = []
     compile_instructions = program.compile_instructions
 

@@ -1,0 +1,156 @@
+"""The depth of exported circuits, checked with the stabilizer method."""
+
+import warnings
+
+import pytest
+from qiskit import ClassicalRegister, QuantumCircuit, transpile
+from qiskit_aer import AerSimulator
+
+import qiskit_mbqc as mbqc
+from tests.export.simulation import (
+    compacted,
+    conditions,
+    ends_of,
+    ghz,
+    line,
+    two_qubit_depth,
+    two_qubit_gates,
+)
+from tests.oracles import random_gates
+
+CLIFFORD = ["h", "s", "sx", "cx", "cz", "swap"]
+# Above level 1, Qiskit may rewrite a Clifford block with angles that the stabilizer method refuses.
+CLIFFORD_PLUGIN = {"init_method": "mbqc_depth", "optimization_level": 1}
+
+
+def rounds(circuit):
+    """The longest chain of measurements in which each waits for the outcome of the last."""
+    known, waits = {}, dict.fromkeys(circuit.qubits, 0)
+    read = iter(conditions(circuit))
+    for item in circuit.data:
+        after = [known[bit] for bit in next(read)] if item.name == "if_else" else []
+        level = max(*(waits[qubit] for qubit in item.qubits), *after, 0)
+        waits.update(dict.fromkeys(item.qubits, level))
+        if item.name == "measure":
+            known[item.clbits[0]] = level + 1
+    return max(known.values(), default=0)
+
+
+def assert_clifford(circuit, source):
+    """Prepare an entangled state, run the circuit, undo both, and find every qubit in |0⟩."""
+    count = source.num_qubits
+    starts, ends = ends_of(circuit, count)
+    small, place = compacted(circuit, [*starts, *ends])
+    starts, ends = [place[k] for k in starts], [place[k] for k in ends]
+    for seed in range(1 if count > 20 else 4):
+        state = random_gates(count, 3 * count + 4, seed, CLIFFORD)
+        run = small.copy_empty_like()
+        run.compose(state, starts, inplace=True)
+        run.compose(small, inplace=True)
+        run.compose(state.compose(source).inverse(), ends, inplace=True)
+        run.add_register(result := ClassicalRegister(count))
+        run.measure(ends, result)
+        job = AerSimulator(method="stabilizer").run(
+            run, shots=1 if count > 200 else 2, seed_simulator=seed
+        )
+        assert {key.split()[0] for key in job.result().get_counts()} == {"0" * count}
+
+
+def cnot(size=2):
+    circuit = QuantumCircuit(size)
+    circuit.cx(0, size - 1)
+    return circuit
+
+
+@pytest.mark.parametrize(("qubits", "length"), [(10, 3000), (100, 400), (1000, 1500)])
+def test_a_clifford_circuit_takes_one_round_and_ten_layers(qubits, length):
+    source = random_gates(qubits, length, 1, CLIFFORD)
+    dynamic = mbqc.to_dynamic_circuit(source, objective="depth")
+    assert rounds(dynamic) == 1
+    assert two_qubit_depth(dynamic, measurements=True) <= 10
+    # Whole parities take one X and one Z for each output.
+    assert dynamic.count_ops()["if_else"] <= 2 * qubits
+    assert_clifford(dynamic, source)
+
+
+def test_the_plugin_keeps_that_depth_on_aer():
+    source = ghz(40)
+    dynamic = transpile(source, AerSimulator(method="stabilizer"), init_method="mbqc_depth")
+    assert rounds(dynamic) == 1
+    assert two_qubit_depth(dynamic, measurements=True) <= 10
+    assert_clifford(dynamic, source)
+
+
+@pytest.mark.parametrize(
+    ("qubits", "length"), [(2, 40), (4, 60), (10, 150), (100, 500), (1000, 2000)]
+)
+def test_clifford_t_takes_its_t_depth_plus_one_rounds(qubits, length):
+    source = random_gates(qubits, length, 2, [*CLIFFORD, "t", "tdg"])
+    t_depth = source.depth(lambda item: item.name in ("t", "tdg"))
+    dynamic = mbqc.to_dynamic_circuit(source, objective="depth")
+    assert 1 < rounds(dynamic) <= t_depth + 1
+    assert two_qubit_depth(dynamic) <= 7
+
+
+@pytest.mark.parametrize("distance", [2, 3, 10, 100, 1000])
+def test_a_long_range_cnot_takes_two_layers_and_no_swap(distance):
+    device = line(max(11, distance + 1))
+    circuit = transpile(cnot(), device, initial_layout=[0, distance], **CLIFFORD_PLUGIN)
+    assert ends_of(circuit, 2) == ([0, distance], [0, distance])
+    assert (two_qubit_depth(circuit), two_qubit_gates(circuit)) == (2, distance)
+    assert rounds(circuit) == 1
+    assert max(map(len, conditions(circuit))) <= 32
+    assert mbqc.check_hardware(circuit, device) == []
+    assert_clifford(circuit, cnot())
+
+
+@pytest.mark.parametrize("size", [10, 100])
+def test_ghz_along_a_line_takes_three_layers_and_no_swap(size):
+    circuit = mbqc.to_dynamic_circuit(ghz(size), objective="depth", target=line(2 * size - 1))
+    assert (two_qubit_depth(circuit), two_qubit_gates(circuit)) == (3, 2 * size - 2)
+    assert rounds(circuit) == 1
+    assert_clifford(circuit, ghz(size))
+
+
+def test_ghz_along_a_line_of_a_thousand():
+    # The pass spares the test Qiskit's translation of thousands of conditionals.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        circuit = mbqc.MBQCPass(objective="depth", target=line(1001))(ghz(501))
+    assert (two_qubit_depth(circuit), two_qubit_gates(circuit)) == (3, 1000)
+    assert "swap" not in circuit.count_ops()
+    assert_clifford(circuit, ghz(501))
+
+
+def test_a_fan_out_has_a_depth_that_does_not_grow():
+    depths = set()
+    for size in (10, 40):
+        source = QuantumCircuit(size)
+        source.h(0)
+        source.cx(0, range(1, size))
+        circuit = mbqc.to_dynamic_circuit(source, objective="depth", target=line(101))
+        depths.add(two_qubit_depth(circuit))
+        assert_clifford(circuit, source)
+    assert len(depths) == 1
+
+
+def test_idle_qubits_are_lent_only_if_they_are_known_to_be_zero():
+    options = {**CLIFFORD_PLUGIN, "initial_layout": list(range(11))}
+    with pytest.warns(UserWarning, match="idle qubits"):
+        kept = transpile(cnot(11), line(11), qubits_initially_zero=False, **options)
+    assert_clifford(kept, cnot(11))
+
+    source = QuantumCircuit(11)
+    source.x(0)
+    source.cx(0, 10)
+    source.measure_all()
+    after_reset = QuantumCircuit(11)
+    after_reset.h(range(1, 10))
+    after_reset.reset(range(1, 10))
+    after_reset.barrier()
+    after_reset.reset(0)
+    for program, zero in ((source, True), (source.compose(after_reset, front=True), False)):
+        with warnings.catch_warnings(action="error", category=UserWarning):
+            lent = transpile(program, line(11), qubits_initially_zero=zero, **options)
+        assert two_qubit_depth(lent) == 2
+        counts = AerSimulator(method="stabilizer").run(lent, shots=20).result().get_counts()
+        assert {key.split()[-1] for key in counts} == {"10000000001"}
