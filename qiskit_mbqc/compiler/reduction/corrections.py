@@ -16,6 +16,9 @@ from qiskit_mbqc.model.measurement import AXES
 # Measurements are reordered only within runs of this many, which keeps the cost linear.
 _RUN = 4096
 
+# A row is given up on after this many fruitless multiplications for each of its ones.
+_PATIENCE = 8
+
 
 class Corrections:
     """The dependencies among the present nodes of a state, which are known by their *places*."""
@@ -127,11 +130,12 @@ class Corrections:
             start, present = starts[node], state.present[node]
             best = row = pending.pop() | present
             if node < state.num_measured:
-                weight = row.bit_count()
-                while (later := by_end.get(start + row.bit_length())) and row:
+                weight, idle = row.bit_count(), 0
+                while idle < _PATIENCE * weight and (later := by_end.get(start + row.bit_length())):
                     row ^= later[0] << (later[1] - start)
+                    idle += 1
                     if row.bit_count() < weight:
-                        best, weight = row, row.bit_count()
+                        best, weight, idle = row, row.bit_count(), 0
                 if present:
                     by_end[start + row.bit_length()] = row, start
                     rows[start // 2] = best

@@ -56,6 +56,7 @@ class GraphState:
         self.output_cliffords: dict[int, int] = {}
         self.frames = [IDENTITY] * len(index)
         self.present = [True] * len(index)
+        self.times = list(range(len(index)))
         self.neighbors: list[set[int]] = [set() for _ in index]
         for command in commands:
             if type(command) is Entangle:
@@ -116,16 +117,18 @@ class GraphState:
         self.neighbors[first] ^= {second}
         self.neighbors[second] ^= {first}
 
-    def add_gadget(self, legs: set[int], angle: float) -> int:
+    def add_gadget(self, legs: set[int], angle: float, beside: int) -> int:
         """Add a node that puts a phase e^{i·angle} on the odd parity of some nodes.
 
-        It has no name and no signals, so the corrections must then be found anew.
+        It is to be measured about when `beside` is. It has no name and no signals, so the
+        corrections must then be found anew.
         """
         node = len(self.names)
         for leg in legs:
             self.neighbors[leg].add(node)
         self.neighbors.append(legs)
         self.names.append(-1)
+        self.times.append(self.times[beside])
         self.is_input.append(False)
         self.present.append(True)
         self.frames.append(IDENTITY)

@@ -24,7 +24,8 @@ def add_nest(state: GraphState, basis: Sequence[int], parities: Sequence[int]) -
             legs ^= variables[bit]
         for leg in legs:
             reads[leg] = reads.get(leg, 0) | 1 << k
-        gadgets.append(state.add_gadget(legs, math.pi / 4))
+        earliest = min((basis[bit] for bit in set_bits(parity)), key=state.times.__getitem__)
+        gadgets.append(state.add_gadget(legs, math.pi / 4, earliest))
     # In eighths of a turn, a parity is Σx − 2Σxy + 4Σxyz. The cubic terms of a nest cancel.
     for leg, mask in reads.items():
         for _ in range(-mask.bit_count() // 2 % 4):

@@ -7,7 +7,7 @@ from qiskit_mbqc.compiler.reduction.fronts import trade_rotations
 from qiskit_mbqc.compiler.reduction.graph_state import GraphState
 from qiskit_mbqc.compiler.reduction.removal import remove_nodes
 from qiskit_mbqc.compiler.reduction.thinning import thin_edges
-from qiskit_mbqc.compiler.reduction.writing import with_new_flow, write_pattern
+from qiskit_mbqc.compiler.reduction.writing import write_pattern
 from qiskit_mbqc.model.pattern import Pattern
 
 
@@ -31,7 +31,6 @@ def reduce_pattern(pattern: Pattern, *, trusted: bool = False) -> Pattern:
     _simplify(state)
     if trade_rotations(state):
         _simplify(state)
-        state = with_new_flow(state)
     thin_edges(state)
     # Thinning straightens paths, which can uncover chains.
     if shorten_chains(state):

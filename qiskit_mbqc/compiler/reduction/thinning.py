@@ -16,7 +16,7 @@ _WORK, _WORK_PER_NODE = 150_000, 150
 
 # The stages of the search: the edges that one step of waiting is worth, and the most edges that a
 # move may add by chance.
-_STAGES = ((0, 0), (0.3, 12), (0.3, 6), (0.3, 0), (0.1, 3), (0.1, 1.5), (0.001, 0))
+_STAGES = ((0, 0), (0.5, 9), (0.3, 0), (0.1, 2), (0.001, 0))
 
 # Waiting is worked out only for the moves that add at most this many edges.
 _MARGIN = 6
@@ -24,7 +24,7 @@ _MARGIN = 6
 
 def thin_edges(state: GraphState) -> None:
     """Search for an equivalent graph with fewer edges; never end on one with more."""
-    nodes = state.nodes()
+    nodes = sorted(state.nodes(), key=state.times.__getitem__)
     for start in range(0, len(nodes), _WINDOW):
         window = nodes[start : start + _WINDOW]
         budget = Budget(_WORK + _WORK_PER_NODE * len(window))
@@ -44,7 +44,8 @@ class _Search:
         # No move here touches an edge that leaves the centres and their neighbours.
         near = self._centres.union(*(state.neighbors[node] for node in centres))
         # Earlier nodes take higher bits, so a row's length tells when its node must be prepared.
-        self._bits = bits = {node: 1 << k for k, node in enumerate(sorted(near, reverse=True))}
+        latest = sorted(near, key=lambda node: (state.times[node], node), reverse=True)
+        self._bits = bits = {node: 1 << k for k, node in enumerate(latest)}
         self._rows = {u: sum(map(bits.__getitem__, state.neighbors[u] & near)) for u in near}
         self._excess = 0
         self._since_best: list[tuple[int, int]] = []

@@ -26,6 +26,8 @@ from qiskit_mbqc.model.pattern import Pattern, trusted_pattern
 
 def write_pattern(state: GraphState, parameters: Iterable[Parameter]) -> Pattern:
     """Schedule the nodes that are left, and fold their frames into bases and output Cliffords."""
+    if len(state.names) > len(state.index):
+        return _with_new_flow(state, parameters)
     nodes = state.nodes()
     places = {node: place for place, node in enumerate(nodes)}
     names = [state.names[node] for node in nodes]
@@ -54,8 +56,8 @@ def write_pattern(state: GraphState, parameters: Iterable[Parameter]) -> Pattern
     return trusted_pattern(commands, [names[k] for k in inputs], names[len(order) :], parameters)
 
 
-def with_new_flow(state: GraphState) -> GraphState:
-    """Return the same graph with corrections found anew, as added gadgets need."""
+def _with_new_flow(state: GraphState, parameters: Iterable[Parameter]) -> Pattern:
+    """Return the pattern with corrections found anew, as added gadgets need."""
     fresh = count(max(state.names) + 1)
     nodes = state.nodes()
     names = {node: next(fresh) if state.names[node] < 0 else state.names[node] for node in nodes}
@@ -66,7 +68,7 @@ def with_new_flow(state: GraphState) -> GraphState:
         measurements={names[u]: Measurement(*state.basis(u)) for u in nodes if u in state.planes},
     )
     commands = [*pattern_from_graph(graph), *_output_cliffords(state)]
-    return GraphState(trusted_pattern(commands, graph.inputs, graph.outputs))
+    return trusted_pattern(commands, graph.inputs, graph.outputs, parameters)
 
 
 def _output_cliffords(state: GraphState) -> Iterator[OutputClifford]:
