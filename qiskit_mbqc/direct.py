@@ -26,7 +26,7 @@ from qiskit_mbqc.phase_map.fitting import nearest_unitary
 from qiskit_mbqc.phase_map.generic import MAX_GENERIC_QUBITS, generic_ladder
 from qiskit_mbqc.phase_map.matrix_form import decompose_matrix
 from qiskit_mbqc.phase_map.proofs import why_impossible
-from qiskit_mbqc.phase_map.routes import pattern_error, read_off
+from qiskit_mbqc.phase_map.routes import allowed_error, pattern_error, read_off
 from qiskit_mbqc.phase_map.search import smallest_ladder
 from qiskit_mbqc.phase_map.xy_form import xy_graph
 
@@ -139,7 +139,7 @@ def _smallest_graph(matrix: Matrix, effort: Effort) -> OpenGraph | None:
     graphs: list[OpenGraph] = []
 
     def consider(graph: OpenGraph) -> None:
-        if pattern_error(pattern_from_graph(graph), matrix) <= TOLERANCE:
+        if pattern_error(pattern_from_graph(graph), matrix) <= allowed_error(matrix):
             graphs.append(graph)
             graphs.sort(key=lambda kept: (kept.num_nodes, kept.num_edges))
 

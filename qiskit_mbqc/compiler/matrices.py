@@ -28,7 +28,7 @@ from qiskit_mbqc.phase_map.effort import Effort
 from qiskit_mbqc.phase_map.factors import Factor, tensor_factors
 from qiskit_mbqc.phase_map.fitting import nearest_unitary
 from qiskit_mbqc.phase_map.generic import generic_ladder, looks_generic
-from qiskit_mbqc.phase_map.routes import pattern_error, read_off
+from qiskit_mbqc.phase_map.routes import allowed_error, pattern_error, read_off
 from qiskit_mbqc.phase_map.search import smallest_ladder
 
 # Routes give circuits and circuits hold matrices, so the reader of circuits is passed in.
@@ -68,7 +68,8 @@ def best_route(
 ) -> tuple[Program, Pattern]:
     """Return the route whose finished pattern is best and agrees with the matrix."""
     with Progress("Synthesis") as progress:
-        route = _Router(lower, finish, objective, thorough, progress).best(matrix, TOLERANCE)
+        router = _Router(lower, finish, objective, thorough, progress)
+        route = router.best(matrix, allowed_error(matrix))
     return route.program, route.pattern
 
 
@@ -109,7 +110,8 @@ class _Router:
             for program, pattern in sorted(candidates, key=lambda pair: self._rank(pair[1])):
                 if is_done() and self._rank(kept[0].pattern) <= self._rank(pattern):
                     return
-                error = pattern_error(pattern, matrix)
+                # A shallow pattern is too wide to simulate, so its narrow form stands in for it.
+                error = pattern_error(emit(program) if self._shallow else pattern, matrix)
                 if error <= tolerance or not kept or error < kept[0].error:
                     kept.insert(0, _Route(program, pattern, error))
 

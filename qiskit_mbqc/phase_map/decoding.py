@@ -70,7 +70,7 @@ def fewest_points(code: Code, free: Echelon, target: int, thorough: bool) -> lis
             break
         flipped.append(ranking[0])
         word ^= {ranking[0]}
-    pivots = min(_MOST_PIVOTS, 4**code.bits // 8) if thorough else 1 << code.bits
+    pivots = min(_MOST_PIVOTS, 4**code.bits // 2) if thorough else 1 << code.bits
     return _walk(code, free, target, best, pivots, rng)
 
 

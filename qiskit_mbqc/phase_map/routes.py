@@ -4,9 +4,9 @@ from qiskit import QuantumCircuit
 
 from qiskit_mbqc.model.clifford import Matrix
 from qiskit_mbqc.model.linear_map import zero_branch
-from qiskit_mbqc.model.matrices import phase_distance
+from qiskit_mbqc.model.matrices import TOLERANCE, phase_distance
 from qiskit_mbqc.model.pattern import Pattern
-from qiskit_mbqc.phase_map.arrays import count_qubits
+from qiskit_mbqc.phase_map.arrays import CLOSE, count_qubits
 from qiskit_mbqc.phase_map.frames import commuting_frames, framed_circuit, hadamard_frames
 from qiskit_mbqc.phase_map.path_sum import path_sum_circuit
 from qiskit_mbqc.phase_map.paulis import as_clifford, scattered
@@ -44,6 +44,14 @@ def read_off(matrix: Matrix, thorough: bool, *, frames: bool = True) -> list[Qua
     if not found and (thorough or qubits > 2):
         found += framed_circuit(matrix, hadamard_frames(matrix), thorough)
     return found
+
+
+def allowed_error(matrix: Matrix) -> float:
+    """Return the `pattern_error` up to which a route is taken.
+
+    A small matrix has few entries to sample and can always be fitted, so it gets a margin.
+    """
+    return CLOSE if count_qubits(matrix) <= _SMALL else TOLERANCE
 
 
 def pattern_error(pattern: Pattern, matrix: Matrix) -> float:
