@@ -111,14 +111,13 @@ def test_layers_are_maximally_delayed_and_the_order_is_the_coarsest(kind):
 
 
 def test_existence_agrees_with_graphix():
-    """The benchmark runs thousands, for which Graphix needs minutes."""
     simplest = Counter()
-    for seed in range(300):
+    for seed in range(2000):
         graph = random_open_graph(10_000 + seed, most=8)
         ours = [our_flow(graph, kind) is not None for kind in KINDS]
         assert ours == [graphix_has_flow(graph, kind) for kind in KINDS]
         simplest[ours.count(False)] += 1
-    assert min(simplest[k] for k in range(4)) > 5
+    assert min(simplest[k] for k in range(4)) > 30
 
 
 @pytest.mark.parametrize("wires", [3, 10, 70])
