@@ -39,6 +39,8 @@ def to_graphix(
     symbolic angle only in the form a·x + b. Each parameter becomes a `graphix.Placeholder` of the
     same name that takes the same values; pass your own in `placeholders` to bind them later.
 
+    >>> import pytest
+    >>> graphix = pytest.importorskip("graphix")
     >>> hadamard = Pattern([Prepare(1), Entangle(0, 1), Measure(0), CorrectX(1, {0})], [0], [1])
     >>> from_graphix(to_graphix(hadamard)) == hadamard
     True
@@ -76,7 +78,8 @@ def from_graphix(pattern: Any) -> Pattern:
     does a preparation that is no stabilizer state. A placeholder becomes a `Parameter` of the same
     name that takes the same values.
 
-    >>> import graphix
+    >>> import pytest
+    >>> graphix = pytest.importorskip("graphix")
     >>> circuit = graphix.Circuit(1)
     >>> circuit.h(0)
     >>> from_graphix(circuit.transpile().pattern)

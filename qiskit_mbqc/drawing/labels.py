@@ -20,6 +20,7 @@ _RADII = {"XY": 16.0, "YZ": 16.0, "XZ": 21.0, "Pauli": 12.0, "output": 10.0}
 _PADDING = {"XY": 3.0, "YZ": 5.0, "XZ": 8.0, "Pauli": 2.0, "output": 0.0}
 _AXES = {X: "X", Y: "Y", Z: "Z"}
 _GATES = {"sdg": "S†", "sx": "√X", "sxdg": "√X†"}
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LONGEST = 24
 _LEADING_FACTOR = re.compile(r"^\(-([\d.π/]+)\)(?=\*[^*])")
 _LONG_NUMBER = re.compile(r"(?<![\w.])\d+\.\d{6,}(?:e-?\d+)?")
@@ -65,11 +66,14 @@ def node_glyphs(graph: OpenGraph) -> dict[int, Glyph]:
 def angle_label(angle: Angle) -> str:
     """Write an angle briefly, as a multiple of π.
 
-    >>> angle_label(7 * math.pi / 4), angle_label(1.0)
-    ('−π/4', '0.318π')
+    >>> angle_label(7 * math.pi / 4), angle_label(1.0), angle_label(-math.pi / 4096)
+    ('−π/4', '0.318π', '−π/2¹²')
     """
     if isinstance(angle, float):
         angle = wrapped(angle)
+        halvings = round(math.log2(math.pi / max(abs(angle), 1e-30)))
+        if halvings > 10 and math.isclose(abs(angle), math.pi / 2**halvings, rel_tol=1e-6):
+            return "−" * (angle < 0) + "π/2" + str(halvings).translate(_RAISED)
         text = format_angle(angle)
         return (text if "/" in text else f"{angle / math.pi:#.3g}π").replace("-", "−")
     text = _LONG_NUMBER.sub(lambda found: _constant(float(found[0])), str(angle))
