@@ -1,4 +1,4 @@
-"""Seeded patterns of every shape that the reduction accepts."""
+"""Seeded patterns of every shape that the reduction accepts, and what to check on them."""
 
 import itertools
 import math
@@ -10,10 +10,30 @@ from qiskit.circuit import Parameter
 import qiskit_mbqc as mbqc
 from qiskit_mbqc.flow.corrections import pattern_from_graph
 from qiskit_mbqc.model.clifford import WORDS
+from tests.oracles import assert_implements, branch_maps
 
 PLANES = ("XY", "XZ", "YZ")
 QUARTER = math.pi / 2
 PARAMETERS = Parameter("a"), Parameter("b")
+
+
+def reduced(source):
+    return mbqc.to_pattern(source, objective="nodes")
+
+
+def size(pattern):
+    return pattern.num_nodes, pattern.num_edges, pattern.width
+
+
+def non_pauli(pattern):
+    angles = [command.angle for command in pattern if isinstance(command, mbqc.Measure)]
+    return sum(not isinstance(a, float) or abs(math.sin(2 * a)) > 1e-13 for a in angles)
+
+
+def assert_same_map(result, pattern, limit=64):
+    """The result is a valid pattern whose branches all have the matrix of the original."""
+    assert mbqc.Pattern(result.commands, result.inputs, result.outputs) == result
+    assert_implements(result, branch_maps(pattern, 1)[0], limit)
 
 
 def random_angle(rng, pauli=0.5):

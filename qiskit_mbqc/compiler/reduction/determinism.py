@@ -39,13 +39,16 @@ def check_corrections(state: GraphState) -> None:
         if x_errors[node]:
             _refuse(x_errors[node])
 
-    solved: dict[int, tuple[set[int], set[int]]] = {}
-    for node in state.nodes():
-        if state.paulis[node] == Z:
-            continue
-        residue = set(z_errors[node])
+    residues = {node: set(z_errors[node]) for node in state.nodes() if state.paulis[node] != Z}
+    for node, residue in residues.items():
         for other in state.neighbors[node]:
             residue ^= x_errors[other]
+    # The corrections of a causal or generalized flow leave nothing to solve for.
+    if not any(residues.values()):
+        return
+
+    solved: dict[int, tuple[set[int], set[int]]] = {}
+    for node, residue in residues.items():
         unknowns = state.neighbors[node] & free
         if state.paulis[node] == Y and node in free:
             unknowns.add(node)

@@ -16,6 +16,9 @@ from qiskit_mbqc.model.measurement import Plane
 
 _EIGHTH = math.pi / 4
 
+# Qiskit copies an expression to add to it, and overflows its stack on a very long one.
+_MOST_TERMS = 1000
+
 # Whether a plane's angle turns anticlockwise about its normal.
 _HANDEDNESS: dict[Plane, int] = {"XY": 1, "XZ": 1, "YZ": -1}
 
@@ -39,7 +42,7 @@ class Fuser:
                 changed.add(node)
                 continue
             other = self._seen.get(parity, node)
-            if other != node and self._parity(other) == parity:
+            if other != node and self._parity(other) == parity and self._fit(node, other):
                 # An XY node stays, since its twin is a leaf that goes without a trace.
                 kept, freed = (node, other) if parity == {node} else (other, node)
                 angle = state.angles[freed]
@@ -49,6 +52,10 @@ class Fuser:
                 node = kept
             self._seen[parity] = node
         return changed
+
+    def _fit(self, *nodes: int) -> bool:
+        angles = (self._state.angles[node] for node in nodes)
+        return sum(len(a.parameters) for a in angles if not isinstance(a, float)) <= _MOST_TERMS
 
     def _parity(self, node: int) -> frozenset[int] | None:
         """The nodes whose Zs multiply to a node's normal, on this state; None if it has no angle.

@@ -1,6 +1,7 @@
 """Removing Pauli-measured nodes, and fusing rotations so that more nodes become Pauli."""
 
 import heapq
+import sys
 from collections.abc import Iterable
 
 from qiskit_mbqc.compiler.reduction.budget import Budget
@@ -71,13 +72,13 @@ def _plan(state: GraphState, node: int) -> tuple[int, int]:
         return -degree, node
     if axis == Y:
         return degree * (degree - 3) // 2, node
-    plans = []
+    best = sys.maxsize, node
     # A flow gives an X-measured node a neighbour that is no input.
     for other in neighbors[node]:
-        if not state.is_input[other]:
-            far = len(neighbors[other])
-            cost = (degree - 1) * (far - 1) - far
+        cost = (degree - 2) * len(neighbors[other]) - (degree - 1)
+        if cost - degree < best[0] and not state.is_input[other]:
+            # An X-measured partner turns to Z, and then takes its edges with it.
             if paulis[other] and state.on_graph(other, paulis[other])[0] == X:
                 cost -= degree - 1
-            plans.append((cost, other))
-    return min(plans)
+            best = min(best, (cost, other))
+    return best
