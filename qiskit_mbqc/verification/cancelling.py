@@ -17,9 +17,28 @@ from qiskit_mbqc.verification.rotations import (
 _MOST_RANK = 10
 #: How far from the junction a cluster may reach, on each side.
 _REACH = 3000
-#: The junction is given up once this many rotations wait at it, or this many searches have failed.
+#: A patient junction gives up once this many rotations wait at it.
 _MOST_STUCK = 400
+#: A hasty one gives up at the first that waits, or once merges have left this many behind.
+_MOST_LEFT_BEHIND = 8
+#: No more clusters are sought once this many searches have failed.
 _MOST_FAILURES = 24
+
+
+class _Ledger(Word):
+    """A word that knows which of its rotations were appended, and not there from the start."""
+
+    def __init__(self, rotations: Iterable[Rotation]) -> None:
+        super().__init__(rotations)
+        self.appended: set[int] = set()
+
+    def push(self, rotation: Rotation) -> None:
+        super().push(rotation)
+        self.appended.add(id(rotation))
+
+    def pop(self, place: int) -> Rotation:
+        self.appended.discard(id(self.rotations[place]))
+        return super().pop(place)
 
 
 class Junction:
@@ -27,12 +46,12 @@ class Junction:
 
     def __init__(self, before: Iterable[Rotation], after: Sequence[Rotation], qubits: int) -> None:
         self.clifford = Tableau.identity(qubits)
-        self._word = Word(before)
+        self._word = _Ledger(before)
         # A Clifford that a merge leaves over moves through all of `after`. Only the near
         # rotations are updated at once; a far one goes through `clifford` when it comes near.
         self._near: list[Rotation] = []
         self._far = iter(after)
-        self.has_turned = False
+        self._has_turned = False
         #: The near rotations before this place could not be cancelled.
         self._stuck = 0
 
@@ -50,10 +69,10 @@ class Junction:
         """How far the product has moved, in operator norm."""
         return self._word.error
 
-    def cancel(self) -> None:
+    def cancel(self, *, patient: bool) -> None:
         """Take each rotation of `after` in turn, and cancel it alone or in a cluster."""
         failures = 0
-        while self._stuck < _MOST_STUCK and self._reach(self._stuck):
+        while not self._gives_up(patient) and self._reach(self._stuck):
             seed = self._near[self._stuck]
             if self._is_blocked(seed):
                 self._stuck += 1
@@ -69,8 +88,13 @@ class Junction:
                 self._stuck += 1
                 failures += 1
 
+    def _gives_up(self, patient: bool) -> bool:
+        if patient:
+            return self._stuck >= _MOST_STUCK
+        return self._stuck > 0 or len(self._word.appended) >= _MOST_LEFT_BEHIND
+
     def _pulled(self, rotation: Rotation) -> Rotation:
-        if not self.has_turned:
+        if not self._has_turned:
             return rotation
         return rotation.about(self.clifford.pull(hermitian(rotation.x, rotation.z)))
 
@@ -92,7 +116,7 @@ class Junction:
             if turns := self._word.append(rotation):
                 about = hermitian(rotation.x, rotation.z)
                 self.clifford.rows = turned(self.clifford.rows, about, turns)
-                self.has_turned = True
+                self._has_turned = True
                 for waiting in (rotations, self._near):
                     for place, other in enumerate(waiting):
                         if ((other[0] & about[1]) ^ (other[1] & about[0])).bit_count() & 1:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import (
-    AnnotatedOperation,
     Barrier,
     BoxOp,
     CircuitInstruction,
@@ -24,7 +23,7 @@ from qiskit.quantum_info import Clifford
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.limits import MAX_GATES, MAX_NESTING, MAX_QUBITS, check_limit
 from qiskit_mbqc.model.matrices import checked_unitary
-from qiskit_mbqc.verification.annotated import annotated_body
+from qiskit_mbqc.verification.definitions import EXPANDED, NESTING, body_of, expected_size
 from qiskit_mbqc.verification.gates import BASIC_GATES, FormBuilder
 from qiskit_mbqc.verification.matrix_gates import diagonal_steps, matrix_steps
 from qiskit_mbqc.verification.paulis import Tableau, hermitian
@@ -33,6 +32,8 @@ from qiskit_mbqc.verification.rotations import Form
 _STANDARD = library.get_standard_gate_name_mapping()
 # Up to here a controlled gate is one rotation for each subset of its controls.
 _MOST_CONTROLS = 6
+#: Once an instruction has expanded to this many gates, its full size is estimated.
+_LONG_EXPANSION = 10_000
 _ROTATIONS = {library.RXGate: (1, 0), library.RYGate: (1, 1), library.RZGate: (0, 1)}
 _PHASES = {
     **dict.fromkeys([library.ZGate, library.PhaseGate, library.U1Gate], (0, 1)),
@@ -61,7 +62,8 @@ class _Reader:
     def __init__(self, qubits: int) -> None:
         self.builder = FormBuilder(qubits)
         self._measured: set[int] = set()
-        self._count = 0
+        self._count = self._check_at = 0
+        self._outermost = QuantumCircuit()
 
     def read(self, step: CircuitInstruction, qubits: list[int], depth: int) -> None:
         name = step.name
@@ -83,7 +85,7 @@ class _Reader:
             self._read_body(operation.body, qubits, depth)
         elif isinstance(operation, ForLoopOp):
             values, parameter, body = operation.params
-            check_limit("The number of gates", len(values) * max(1, len(body.data)), MAX_GATES)
+            check_limit(EXPANDED, len(values) * max(1, len(body.data)), MAX_GATES)
             for value in values:
                 used = parameter is not None and parameter in body.parameters
                 bound = body.assign_parameters({parameter: value}) if used else body
@@ -92,7 +94,7 @@ class _Reader:
             pass
         elif self._read_directly(operation, qubits):
             self._check_unmeasured(qubits)
-        elif (body := _definition(operation)) is not None:
+        elif (body := body_of(operation)) is not None:
             self._read_body(body, qubits, depth)
         elif hasattr(operation, "__array__"):
             self._check_unmeasured(qubits)
@@ -148,9 +150,14 @@ class _Reader:
         return True
 
     def _read_body(self, body: QuantumCircuit, qubits: list[int], depth: int) -> None:
+        if not depth:
+            self._outermost, self._check_at = body, self._count + _LONG_EXPANSION
         self._count += len(body.data)
-        check_limit("The nesting of gate definitions", depth + 1, MAX_NESTING)
-        check_limit("The number of gates once definitions are expanded", self._count, MAX_GATES)
+        if self._count > self._check_at:
+            self._check_at = MAX_GATES
+            check_limit(EXPANDED, expected_size(self._outermost, {}), MAX_GATES)
+        check_limit(NESTING, depth + 1, MAX_NESTING)
+        check_limit(EXPANDED, self._count, MAX_GATES)
         if body.num_qubits != len(qubits):
             raise MBQCError(f"A definition has {body.num_qubits} qubits, not {len(qubits)}.")
         place = dict(zip(body.qubits, qubits, strict=True))
@@ -160,18 +167,6 @@ class _Reader:
     def _check_unmeasured(self, qubits: Sequence[int]) -> None:
         if not self._measured.isdisjoint(qubits):
             raise MBQCError("It follows a measurement of its qubit, so the source is not unitary.")
-
-
-def _definition(operation: Any) -> QuantumCircuit | None:
-    try:
-        if isinstance(operation, AnnotatedOperation):
-            return annotated_body(operation)
-        return getattr(operation, "definition", None)
-    except MBQCError:
-        raise
-    except Exception as error:
-        # This runs the user's code, or Qiskit's synthesis.
-        raise MBQCError(f"Qiskit could not expand {operation.name!r}: {error}") from error
 
 
 def _tableau(clifford: Clifford) -> Tableau:

@@ -35,10 +35,10 @@ def shorten(rotations: Sequence[Rotation]) -> tuple[list[Rotation], float] | Non
     span = Span(rotation[:2] for rotation in rotations)
     if len(rotations) <= len(span):
         return None
-    propagation = Propagation(rotations, work=_WORK, terms=_WORK)
+    propagation = Propagation(rotations, work=_WORK)
     images, error = [], 0.0
     for dual in span.duals():
-        if (image := propagation.pull(dual)) is None:
+        if (image := propagation.pull(dual, _WORK)) is None:
             return None
         error += sum(abs(value) for value in image.values() if abs(value) < _NOISE)
         images.append({axis: value for axis, value in image.items() if abs(value) >= _NOISE})

@@ -16,11 +16,14 @@ from qiskit_mbqc.verification.maps import Map
 from qiskit_mbqc.verification.outcomes import MOST_DEPENDENCES, Dependence
 from qiskit_mbqc.verification.pattern_form import Leak, Trace, trace
 from qiskit_mbqc.verification.pauli_sums import Propagation, on_zeros
+from qiskit_mbqc.verification.probing import branches_differ
 from qiskit_mbqc.verification.report import Status, VerificationReport
 
 DETERMINISTIC = VerificationReport("proved", "The pattern is deterministic.")
+_CHANGES = "The pattern is not deterministic: its map changes with the outcomes."
 # An outcome whose odds differ by this much between inputs is far beyond rounding.
 _LEAST_BIAS = 1e-8
+_WORK = 3 * 10**6
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +55,8 @@ def behaviour(pattern: Pattern) -> Behaviour:
         found = _compare_branches(traced, commands, inputs, outputs)
     if found.report.status == "undecided" and can_enumerate(commands, inputs, outputs):
         found = _by_enumeration(commands, inputs, outputs, found)
+    if found.report.status == "undecided" and branches_differ(commands, inputs, outputs):
+        found = Behaviour(VerificationReport("refuted", _CHANGES, found.report.nodes))
     return replace(found, outputs=outputs)
 
 
@@ -105,7 +110,7 @@ def _is_biased(leak: Leak) -> bool:
         return False
     # The first rotations only take one input state to another.
     rotations = [*dropwhile(lambda rotation: not rotation.x & leak.zeros, leak.rotations)]
-    image = Propagation(rotations, work=10**6, terms=5000).pull(leak.observable[:2])
+    image = Propagation(rotations, work=_WORK).pull(leak.observable[:2], _WORK)
     terms = on_zeros(image or {}, leak.zeros).items()
     return any(abs(value) > _LEAST_BIAS for (x, z), value in terms if x | z and not x & leak.zeros)
 
@@ -137,8 +142,7 @@ def _by_enumeration(
 ) -> Behaviour:
     branches = enumerate_branches(commands, inputs, outputs)
     if branches.least > 2 * TOLERANCE:
-        reason = "The pattern is not deterministic: its map changes with the outcomes."
-        return Behaviour(VerificationReport("refuted", reason, branches.nodes))
+        return Behaviour(VerificationReport("refuted", _CHANGES, branches.nodes))
     if branches.most <= TOLERANCE:
         return Behaviour(DETERMINISTIC, branches.likeliest, branches.most)
     return undecided

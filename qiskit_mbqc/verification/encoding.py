@@ -9,7 +9,7 @@ Signs depend on outcomes. A *signal* is a set of variables as bits, standing for
 their values; bit 0 is the constant 1.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from qiskit_mbqc.verification.paulis import bits
@@ -26,6 +26,14 @@ def times(first: Row, second: Row, phase: int = 0) -> Row:
 
 def flipped(row: Row, signal: int) -> Row:
     return (row[0], row[1], row[2], row[3] ^ signal) if signal else row
+
+
+def packer(kept: int) -> Callable[[int], int]:
+    """Return the function that renumbers the bits of `kept` from 0, in any subset of them."""
+    if not kept & (kept + 1):
+        return lambda mask: mask
+    places = {slot: k for k, slot in enumerate(sorted(bits(kept)))}
+    return lambda mask: sum(1 << places[slot] for slot in bits(mask))
 
 
 class BitPool:

@@ -51,7 +51,7 @@ class FormBuilder:
         self.error = 0.0
 
     def form(self) -> Form:
-        qubits = len(self._clifford.rows) // 2
+        qubits = self._clifford.qubits
         return Form(self._word.rotations, self._clifford, qubits, self.error + self._word.error)
 
     def gate(self, name: str, qubits: Sequence[int], angles: Sequence[Angle] = ()) -> None:

@@ -23,9 +23,9 @@ from qiskit_mbqc.model.commands import (
     OutputClifford,
 )
 from qiskit_mbqc.model.measurement import AXES
-from qiskit_mbqc.verification.encoding import Code, Row, flipped, times
+from qiskit_mbqc.verification.encoding import Code, Row, flipped, packer, times
 from qiskit_mbqc.verification.outcomes import Dependence, Outcomes
-from qiskit_mbqc.verification.paulis import Pauli, Tableau, bits, is_negative
+from qiskit_mbqc.verification.paulis import Pauli, Tableau, is_negative
 from qiskit_mbqc.verification.rotations import NEGLIGIBLE, Form, Rotation, Word, split_turns
 from qiskit_mbqc.verification.symbols import split_angle
 
@@ -54,11 +54,16 @@ class Trace:
 
     Each branch equals one in which only some `outcome`s of `dependences` are 1, unless there are
     `MOST_DEPENDENCES` of those. `forced_one` says that some outcome of the branch cannot be 0.
+
+    `projections` are onto a Pauli being 1, each after a number of the rotations. With any, the
+    form's Paulis act on `slots` qubits, more than there are outputs.
     """
 
     form: Form
     dependences: tuple[Dependence, ...]
     forced_one: bool
+    projections: Sequence[tuple[int, Pauli]]
+    slots: int
 
 
 def trace(
@@ -68,13 +73,15 @@ def trace(
     ones: Collection[int] | None = None,
     *,
     may_wait: bool = True,
+    project: bool = False,
 ) -> Trace | Leak:
     """Follow the branch in which the random outcomes of `ones` are 1 and the others 0.
 
     With no `ones`, follow the all-zero branch and find the dependences as well. `may_wait` lets
-    a measurement be put off until later ones have used up the ancillas in its way.
+    a measurement be put off until later ones have used up the ancillas in its way. `project`
+    records a measurement that reads the data, where otherwise the trace ends in a `Leak`.
     """
-    tracer = _Tracer(commands, inputs, ones, may_wait)
+    tracer = _Tracer(commands, inputs, ones, may_wait, project)
     try:
         for place, command in enumerate(commands):
             tracer.read(place, command)
@@ -91,8 +98,10 @@ class _Tracer:
         inputs: tuple[int, ...],
         ones: Collection[int] | None,
         may_wait: bool,
+        project: bool,
     ) -> None:
-        self._may_wait = may_wait
+        self._may_wait, self._project = may_wait, project
+        self._projections: list[tuple[int, Pauli]] = []
         self._code, self._word, self._inputs = Code(inputs), Word(), len(inputs)
         self._outcomes = Outcomes(commands, ones)
         # A CZ waits until one of its ends is measured, which keeps few nodes in the code.
@@ -146,9 +155,16 @@ class _Tracer:
                     code.promote(row)
                 rows.append((node, inner, int(sign < 0)))
         paulis = [self._plain(v, flipped(self._pauli(v, axis), flip)) for v, axis, flip in rows]
-        form = Form(self._word.rotations, Tableau(paulis), self._inputs, self._word.error)
-        form = _packed(form, code.logical)
-        return Trace(form, tuple(self._outcomes.dependences), self._outcomes.forced_one)
+        pack = packer(code.logical)
+        rotations = [r._replace(x=pack(r.x), z=pack(r.z)) for r in self._word.rotations]
+        tableau = Tableau((pack(x), pack(z), phase) for x, z, phase in paulis)
+        return Trace(
+            Form(rotations, tableau, self._inputs, self._word.error),
+            tuple(self._outcomes.dependences),
+            self._outcomes.forced_one,
+            [(place, (pack(x), pack(z), phase)) for place, (x, z, phase) in self._projections],
+            code.logical.bit_count(),
+        )
 
     def _settle(self, node: int, x: int, z: int) -> None:
         """Apply a node's CZs and corrections."""
@@ -194,20 +210,24 @@ class _Tracer:
         elif (normal[0] | normal[1]) & code.logical:
             axis = self._plain(node, normal)
             rotation = Rotation(0, 0, -angle, symbol and -symbol, (node,))
-            # A merge is right on one branch only, once branches differ.
-            turns = self._word.rotate(axis, rotation, merge=not self._outcomes.dependences)
+            # Once branches differ a merge is right on only one, and none may pass a projection.
+            merge = not (self._outcomes.dependences or self._projections)
+            turns = self._word.rotate(axis, rotation, merge=merge)
         if turns:
             measured = times(normal, measured, turns) if turns & 1 else flipped(measured, 1)
         del code.rows[node]
         if slot := code.first_ancilla(measured):
             code.use(slot, flipped(measured, outcome))
-        elif (measured[0] | measured[1]) & code.logical:
+        elif not (measured[0] | measured[1]) & code.logical:
+            self._outcomes.force(node, measured[3] ^ is_negative(measured[:3]))
+        elif self._project:
+            observable = self._plain(node, flipped(measured, outcome))
+            self._projections.append((len(self._word.rotations), observable))
+        else:
             zeros = code.logical >> self._inputs << self._inputs
             observable = measured[0], measured[1] & code.logical, measured[2]
             is_causal = not (self._may_wait and self._outcomes.may_matter())
             raise _LeakError(Leak(node, observable, self._word.rotations, zeros, is_causal))
-        else:
-            self._outcomes.force(node, measured[3] ^ is_negative(measured[:3]))
         return slot.bit_length()
 
     def _plain(self, node: int, row: Row) -> Pauli:
@@ -216,17 +236,3 @@ class _Tracer:
         if signal > 1:
             self._outcomes.note(node, signal & ~1)
         return x, z & self._code.logical, phase ^ 2 * (signal & 1)
-
-
-def _packed(form: Form, logical: int) -> Form:
-    """Renumber the logical slots from 0."""
-    if not logical & (logical + 1):
-        return form
-    places = {slot: k for k, slot in enumerate(sorted(bits(logical)))}
-
-    def pack(mask: int) -> int:
-        return sum(1 << places[slot] for slot in bits(mask))
-
-    rotations = [r._replace(x=pack(r.x), z=pack(r.z)) for r in form.rotations]
-    rows = [(pack(x), pack(z), phase) for x, z, phase in form.clifford.rows]
-    return Form(rotations, Tableau(rows), form.inputs, form.error)

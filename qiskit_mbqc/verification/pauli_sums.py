@@ -44,19 +44,19 @@ def conjugate(terms: PauliSum, x: int, z: int, angle: float, floor: float = _ROU
 class Propagation:
     """Pulls Paulis back through rotations, within one budget for all of them."""
 
-    def __init__(self, rotations: Sequence[Rotation], *, work: int, terms: int) -> None:
+    def __init__(self, rotations: Sequence[Rotation], *, work: int) -> None:
         self._steps = [(r.x, r.z, r.sampled()) for r in reversed(rotations)]
-        self._work, self._most_terms = work, terms
+        self._work = work
         #: A bound on the norm of all that was dropped from the sums returned so far.
         self.error = 0.0
 
-    def pull(self, axis: Axis) -> PauliSum | None:
+    def pull(self, axis: Axis, most_terms: int) -> PauliSum | None:
         """Return W†PW for the product W of the rotations, or None if it grows too long."""
         terms = {axis: 1.0}
         dropped = 0.0
         for x, z, angle in self._steps:
             self._work -= len(terms)
-            if self._work < 0 or len(terms) > self._most_terms or math.isnan(angle):
+            if self._work < 0 or len(terms) > most_terms or math.isnan(angle):
                 return None
             dropped += conjugate(terms, x, z, angle)
         self.error += dropped

@@ -67,6 +67,15 @@ class Tableau:
     def identity(cls, qubits: int) -> "Tableau":
         return cls(row for k in range(qubits) for row in ((1 << k, 0, 0), (0, 1 << k, 0)))
 
+    @property
+    def qubits(self) -> int:
+        return len(self.rows) // 2
+
+    def after(self, first: "Tableau") -> "Tableau":
+        """Return the Clifford that applies `first` and then this one."""
+        is_identity = first.rows == Tableau.identity(first.qubits).rows
+        return self if is_identity else Tableau(map(first.pull, self.rows))
+
     def pull(self, pauli: Pauli) -> Pauli:
         """Return C†PC."""
         x, z, phase = 0, 0, pauli[2]

@@ -16,6 +16,14 @@ _FEWEST_T = 8
 
 
 @dataclass(frozen=True, slots=True)
+class Effort:
+    """Whether to go on past rotations that do not cancel, and whether to trade T rotations."""
+
+    patient: bool
+    trade: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Meeting:
     """The product of `before`, `after` and `clifford`, within `error` of the one it came from."""
 
@@ -29,13 +37,21 @@ class Meeting:
         return len(self.before) + len(self.after)
 
     def turns(self) -> list[Rotation]:
-        identity = Tableau.identity(len(self.clifford.rows) // 2)
+        identity = Tableau.identity(self.clifford.qubits)
         return as_rotations(identity.turns_to(self.clifford))
 
-    def shortened(self, kind: type[Junction] | type[Sweep]) -> "Meeting":
-        step = kind(self.before, self.after, len(self.clifford.rows) // 2)
-        step.cancel()
-        clifford = Tableau(map(step.clifford.pull, self.clifford.rows))
+    def cancelled(self, effort: Effort) -> "Meeting":
+        junction = Junction(self.before, self.after, self.clifford.qubits)
+        junction.cancel(patient=effort.patient)
+        return self._following(junction)
+
+    def swept(self) -> "Meeting":
+        sweep = Sweep(self.before, self.after, self.clifford.qubits)
+        sweep.cancel()
+        return self._following(sweep)
+
+    def _following(self, step: Junction | Sweep) -> "Meeting":
+        clifford = self.clifford.after(step.clifford)
         return Meeting(step.before, step.after, clifford, self.error + step.error)
 
 
@@ -63,24 +79,24 @@ def may_trade(rotations: Sequence[Rotation]) -> bool:
 
 
 def meet(
-    before: Sequence[Rotation], after: Sequence[Rotation], qubits: int, *, trade: bool
+    before: Sequence[Rotation], after: Sequence[Rotation], qubits: int, effort: Effort
 ) -> Meeting:
-    """Cancel two products where they meet; `trade` allows phase-polynomial identities."""
-    met = Meeting([*before], [*after], Tableau.identity(qubits), 0.0).shortened(Junction)
-    for _ in range(_MOST_SWEEPS if trade else 0):
+    """Cancel two products where they meet."""
+    met = Meeting([*before], [*after], Tableau.identity(qubits), 0.0).cancelled(effort)
+    for _ in range(_MOST_SWEEPS if effort.trade else 0):
         if not may_trade(met.before + met.after):
             break
-        swept = met.shortened(Sweep).shortened(Junction)
+        swept = met.swept().cancelled(effort)
         if swept.size >= met.size:
             break
         met = swept
     return met
 
 
-def remainder(first: Form, second: Form, *, trade: bool) -> Remainder:
+def remainder(first: Form, second: Form, effort: Effort) -> Remainder:
     """Cancel two forms of unitaries, from their inputs and then from their outputs."""
-    met = meet(inverse_of(second.rotations), first.rotations, first.qubits, trade=trade)
-    clifford = Tableau(map(met.clifford.pull, first.clifford.rows))
+    met = meet(inverse_of(second.rotations), first.rotations, first.qubits, effort)
+    clifford = first.clifford.after(met.clifford)
     error = met.error
     if not met.size:
         rows = zip(clifford.rows, second.clifford.rows, strict=True)
@@ -92,7 +108,7 @@ def remainder(first: Form, second: Form, *, trade: bool) -> Remainder:
     # A product is the identity if a cyclic shift of it is, so the far ends can meet as well.
     for _ in range(_MOST_ROUNDS):
         size = met.size
-        met = meet(met.after, turns + met.before, first.qubits, trade=trade)
+        met = meet(met.after, turns + met.before, first.qubits, effort)
         error += met.error
         turns = met.turns()
         idle = idle + 1 if met.size >= size else 0

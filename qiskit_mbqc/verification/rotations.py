@@ -60,7 +60,7 @@ class Form:
 
     @property
     def qubits(self) -> int:
-        return len(self.clifford.rows) // 2
+        return self.clifford.qubits
 
 
 def inverse_of(rotations: Sequence[Rotation]) -> list[Rotation]:
@@ -106,8 +106,7 @@ class Word:
         if symbol is None and abs(rest) <= NEGLIGIBLE:
             self.error += abs(rest) / 2
         else:
-            self.rotations.append(Rotation(x, z, rest, symbol, origin))
-            self._axes[x, z] += 1
+            self.push(Rotation(x, z, rest, symbol, origin))
         return turns
 
     def partner(self, x: int, z: int) -> int | None:
@@ -127,6 +126,10 @@ class Word:
         for later in in_the_way:
             self.error += abs(self.pop(later).angle) / 2
         return place
+
+    def push(self, rotation: Rotation) -> None:
+        self.rotations.append(rotation)
+        self._axes[rotation.x, rotation.z] += 1
 
     def pop(self, place: int) -> Rotation:
         rotation = self.rotations.pop(place)

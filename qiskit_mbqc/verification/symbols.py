@@ -7,7 +7,7 @@ are matched by name, since a pattern that was saved and loaded has new `Paramete
 import ast
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -21,6 +21,13 @@ _Polynomial: TypeAlias = dict[tuple[str, ...], float]
 # Coefficients that agree to this many parts differ only by floating-point rounding.
 _ROUNDING = 1e-14
 _MOST_PRODUCTS = 10_000
+#: Those of Qiskit's functions that `math` lacks.
+_FUNCTIONS: dict[str, Callable[[float], float]] = {
+    "abs": abs,
+    "sign": lambda value: (value > 0) - (value < 0),
+    "conj": float,
+    "conjugate": float,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +107,7 @@ def _read(node: ast.expr, names: dict[str, str]) -> tuple[_Polynomial, float]:
             return _combine(operator, *_read(left, names), *_read(right, names))
         case ast.Call(ast.Name(name), [argument]):
             terms, number = _read(argument, names)
-            function = abs if name == "abs" else getattr(math, name)
+            function = _FUNCTIONS.get(name) or getattr(math, name)
             return _variable(name, terms), function(number)
     raise ValueError(node)
 

@@ -66,15 +66,14 @@ def _compared(ours: Behaviour, theirs: Behaviour, *, has_instructions: bool) -> 
         return theirs.report if ours.report else ours.report
     if found.is_zero:
         return VerificationReport("proved", "The pattern is deterministic and equals the source.")
-    cause = (
-        f"its distance from the source is at most {found.upper:.1e}, too near {TOLERANCE:g} to tell"
-        if found.upper < 1000 * TOLERANCE
-        else "its rotations do not all cancel with those of the source, and what is left is "
-        "symbolic or too large for a matrix"
-    )
-    return VerificationReport(
-        "undecided", f"The pattern is deterministic, but {cause}.", nodes, steps
-    )
+    if theirs.spread > TOLERANCE:
+        cause = "the source's map is so small before scaling that rounding hides it"
+    elif found.upper < 1000 * TOLERANCE:
+        cause = f"it is within {found.upper:.1e} of the source, too near {TOLERANCE:g} to tell"
+    else:
+        cause = "what does not cancel against the source is symbolic, or too large for a matrix"
+    reason = f"The pattern is deterministic, but {cause}."
+    return VerificationReport("undecided", reason, nodes, steps)
 
 
 def _distinct(places: Iterable[int]) -> tuple[int, ...]:
