@@ -50,7 +50,8 @@ class CostReport:
         return asdict(self)
 
     def _verdict(self) -> list[str]:
-        ours, theirs = self.one_way.estimated_success, self.plain and self.plain.estimated_success
+        ours = self.one_way.estimated_success
+        theirs = None if self.plain is None else self.plain.estimated_success
         if ours is None or theirs is None:
             return []
         if max(ours, theirs) < _HOPELESS:

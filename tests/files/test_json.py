@@ -16,6 +16,7 @@ from qiskit.circuit import Parameter, ParameterVector
 from qiskit.circuit.library import efficient_su2
 
 import qiskit_mbqc as mbqc
+from qiskit_mbqc.files import bounds
 from qiskit_mbqc.files.json_format import VERSION, read_pattern
 from qiskit_mbqc.model.commands import Command
 from tests.oracles import assert_implements, random_gates
@@ -150,9 +151,10 @@ def test_random_expressions_keep_their_values(round_trip):
             return getattr(grow(depth - 1), rng.choice(["sin", "cos", "arctan", "abs"]))()
         pair = [grow(depth - 1), rng.choice([grow(depth - 1), 2, rng.uniform(-3, 3)])]
         rng.shuffle(pair)
-        return rng.choice([operator.add, operator.sub, operator.mul])(*pair) / (B.exp() + 1)
+        return rng.choice([operator.add, operator.sub, operator.mul])(*pair)
 
-    pattern = measuring(*(grow(rng.randint(1, 4)) for _ in range(300)))
+    # Only one division each: Qiskit 2.3 takes minutes to build sums of nested fractions.
+    pattern = measuring(*(grow(rng.randint(1, 4)) / (grow(1).exp() + 1) for _ in range(300)))
     values = {A: 0.3, B: 0.7, V[0]: -0.2}
     angles = [
         [c.angle for c in p.assign_parameters(values)] for p in (pattern, round_trip(pattern))
@@ -295,9 +297,10 @@ def test_saving_keeps_the_mode_and_follows_a_link(tmp_path):
     assert stat.S_IMODE(real.stat().st_mode) == 0o640 and new.stat().st_mode == usual
 
 
-def test_what_cannot_be_saved_is_named(tmp_path):
+def test_what_cannot_be_saved_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(bounds, "MAX_EXPRESSION_STEPS", 50)
     long = A
-    for _ in range(1300):
+    for _ in range(13):
         long = (long * B + 1).sin() * 2
     for pattern, path, message in [
         (random_gates(1, 1, 0), tmp_path / "p.json", "QuantumCircuit.*to_pattern"),

@@ -1,4 +1,5 @@
 import itertools
+import math
 import re
 
 import pytest
@@ -80,6 +81,16 @@ def test_a_switch_and_a_nested_parity():
         with case(case.DEFAULT), circuit.if_test(expr.bit_xor(C[0], C[2])):
             circuit.x(3)
     assert truth_table(circuit) == [(value, value in {0, 5, 3, 4, 6}) for value in range(8)]
+
+
+def test_angles_are_exact():
+    angles = [1e-10, math.pi / 4 + 5e-10, -math.pi / 3, 1 / math.pi, 1e20]
+    circuit = QuantumCircuit(1)
+    for angle in angles:
+        circuit.rz(angle, 0)
+    circuit.rz((math.pi / 2 + 1e-10) * Parameter("a"), 0)
+    loaded = through_qiskit(circuit).assign_parameters([1.0])
+    assert [each.params[0] for each in loaded.data] == [*angles, math.pi / 2 + 1e-10]
 
 
 def test_names_stay_names():

@@ -93,7 +93,7 @@ def as_angle(value: Any) -> Angle:
     """Return a value as a finite float or a parameter expression."""
     if not isinstance(value, int | float | ParameterExpression):
         raise MBQCError("An angle must be a number, not bits or a condition.")
-    if type(value) is ParameterExpression:
+    if isinstance(value, ParameterExpression) and not value.is_symbol():
         # Constants and gates that are defined by one another can double an expression each time.
         check_expression(len(value._qpy_replay))
     return checked_angle(value)

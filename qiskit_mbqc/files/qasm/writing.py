@@ -40,7 +40,8 @@ _READABLE_OPERATIONS = ("add", "sub", "mul", "div")
 def write_qasm(circuit: QuantumCircuit) -> bytes:
     """Return the OpenQASM 3 file for a circuit."""
     try:
-        return str(qasm3.dumps(_rewritten(circuit, {}))).encode()
+        # With constants, Qiskit writes any angle within 1e-9 of 0 or of a fraction of π as that.
+        return str(qasm3.dumps(_rewritten(circuit, {}), disable_constants=True)).encode()
     except MBQCError:
         raise
     except QiskitError as error:
