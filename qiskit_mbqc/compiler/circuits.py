@@ -1,8 +1,6 @@
 """Compiling circuits, and stretches of them, to patterns."""
 
-import gc
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Parameter, Qubit
@@ -13,6 +11,7 @@ from qiskit_mbqc.compiler.lowering import lower, lower_instructions
 from qiskit_mbqc.compiler.optimization import fewest_nodes, fewest_rotations, optimize
 from qiskit_mbqc.compiler.program import Program
 from qiskit_mbqc.compiler.reduction.programs import reduce_programs
+from qiskit_mbqc.model.collector import paused_collector
 from qiskit_mbqc.model.pattern import Pattern
 
 
@@ -45,15 +44,3 @@ def compile_program(
         # New angles from resynthesis could lengthen a chain of adaptive measurements.
         return constant_depth(emit(optimize(program, keep_angles=True), parameters))
     return emit(optimize(program), parameters)
-
-
-@contextmanager
-def paused_collector() -> Iterator[None]:
-    """Keep the cycle collector from walking millions of new objects, none of them in a cycle."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()

@@ -10,12 +10,12 @@ from qiskit_mbqc.compiler.clifford_t.chains import EIGHTH, rounding_error, rz_ch
 from qiskit_mbqc.compiler.clifford_t.rotations import split_off_rotations
 from qiskit_mbqc.compiler.clifford_t.splicing import can_splice, spliced
 from qiskit_mbqc.compiler.clifford_t.starts import starting_patterns
-from qiskit_mbqc.flow.collector import paused_collector
 from qiskit_mbqc.flow.corrections import pattern_from_flow, pattern_from_graph
 from qiskit_mbqc.flow.finding import simplest_flow
 from qiskit_mbqc.flow.narrow import narrow_order
 from qiskit_mbqc.flow.stabilizers import OddNeighbors, dependents
 from qiskit_mbqc.model.angles import ROUNDING, wrapped
+from qiskit_mbqc.model.collector import paused_collector
 from qiskit_mbqc.model.commands import Measure, OutputClifford
 from qiskit_mbqc.model.errors import LimitError, MBQCError, NoFlowError
 from qiskit_mbqc.model.pattern import Pattern, trusted_pattern

@@ -9,7 +9,7 @@ from qiskit.circuit import Operation
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator, Pauli
 
-from qiskit_mbqc.compiler.circuits import compile_circuit, compile_program, paused_collector
+from qiskit_mbqc.compiler.circuits import compile_circuit, compile_program
 from qiskit_mbqc.compiler.depth import constant_depth
 from qiskit_mbqc.compiler.lowering import lower
 from qiskit_mbqc.compiler.matrices import best_route
@@ -17,6 +17,7 @@ from qiskit_mbqc.compiler.objectives import check_objective
 from qiskit_mbqc.compiler.reduction.reduce import reduce_pattern
 from qiskit_mbqc.flow.corrections import pattern_from_graph
 from qiskit_mbqc.flow.schedule import narrowed
+from qiskit_mbqc.model.collector import paused_collector
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.matrices import checked_unitary
 from qiskit_mbqc.model.open_graph import OpenGraph

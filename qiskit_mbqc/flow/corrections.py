@@ -4,10 +4,10 @@ import uuid
 
 from qiskit.circuit import Parameter
 
-from qiskit_mbqc.flow.collector import paused_collector
 from qiskit_mbqc.flow.finding import simplest_flow
 from qiskit_mbqc.flow.result import Flow
 from qiskit_mbqc.flow.schedule import schedule
+from qiskit_mbqc.model.collector import paused_collector
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.measurement import Measurement
 from qiskit_mbqc.model.open_graph import OpenGraph

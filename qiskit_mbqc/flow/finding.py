@@ -3,11 +3,11 @@
 from typing import Literal, NoReturn, get_args
 
 from qiskit_mbqc.flow.causal import Attempt, peel_causal
-from qiskit_mbqc.flow.collector import paused_collector
 from qiskit_mbqc.flow.generalized import peel_generalized
 from qiskit_mbqc.flow.path_cover import dependency_layers, disjoint_paths, uncovered_nodes
 from qiskit_mbqc.flow.result import Flow, Kind
 from qiskit_mbqc.flow.stabilizers import pauli_axes
+from qiskit_mbqc.model.collector import paused_collector
 from qiskit_mbqc.model.errors import MBQCError, NoFlowError
 from qiskit_mbqc.model.nodes import list_nodes
 from qiskit_mbqc.model.open_graph import OpenGraph
