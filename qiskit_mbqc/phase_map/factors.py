@@ -46,7 +46,8 @@ def product_graph(factors: list[Factor], graphs: list[OpenGraph]) -> OpenGraph:
     """Put the XY graph of each factor on its wires, with the inputs as the first nodes."""
     qubits = sum(len(factor.inputs) for factor in factors)
     fresh = count(qubits)
-    edges, outputs, measurements = [], {}, {}
+    edges, measurements = [], {}
+    outputs: dict[int, int] = {}
     for factor, graph in zip(factors, graphs, strict=True):
         name = dict(zip(graph.inputs, factor.inputs, strict=True))
         name |= {node: next(fresh) for node in graph.nodes if node not in name}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import combinations
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -41,11 +41,9 @@ def commuting_frames(matrix: Matrix) -> Iterator[Frame]:
     """
     qubits = count_qubits(matrix)
     rng = np.random.default_rng(0)
-    is_sparse = qubits > 6 and 32 * np.count_nonzero(np.abs(matrix) > NOISE) < matrix.size
-    if is_sparse:
-        adjoint = sparse.csr_array(np.where(np.abs(matrix) > NOISE, matrix, 0).conj().T)
-    else:
-        adjoint = matrix.conj().T
+    adjoint: Any = matrix.conj().T
+    if qubits > 6 and 32 * np.count_nonzero(filled := np.abs(adjoint) > NOISE) < matrix.size:
+        adjoint = sparse.csr_array(np.where(filled, adjoint, 0))
     axes = Echelon()
     for k in reversed(range(2 * qubits)):
         # These span all Paulis, and being scattered, the first one or two usually show every axis.

@@ -91,7 +91,8 @@ def _transfer_terms(matrix: Matrix) -> NDArray[np.bool]:
     images = matrix @ np.array([pauli_times(pauli, adjoint) for pauli in range(size**2)])
     columns = np.arange(size)[:, None]
     weights = walsh(images.transpose(1, 2, 0)[columns ^ columns.T, columns])
-    return np.abs(weights.reshape(size**2, size**2).T) > 1e-7 * size
+    occurs: NDArray[np.bool] = np.abs(weights.reshape(size**2, size**2).T) > 1e-7 * size
+    return occurs
 
 
 @cache
@@ -120,11 +121,11 @@ def _after_cz(paulis: Integers, first: int, second: int, qubits: int) -> Integer
 
 def _after_step(wire: int, partners: int, qubits: int) -> tuple[Integers, Integers]:
     """Return the two Paulis, which may be the same, that a step can turn each Pauli into."""
-    paulis = np.arange(4**qubits)
+    paulis: Integers = np.arange(4**qubits)
     for other in set_bits(partners):
         paulis = _after_cz(paulis, wire, other, qubits)
     x, z = paulis >> wire & 1, paulis >> (wire + qubits) & 1
-    swapped = paulis ^ (x ^ z) * (1 << wire | 1 << (wire + qubits))
+    swapped: Integers = paulis ^ (x ^ z) * (1 << wire | 1 << (wire + qubits))
     return swapped, swapped ^ x << wire
 
 

@@ -65,6 +65,6 @@ def as_clifford(matrix: Matrix) -> Clifford | None:
 @cache
 def scattered(size: int) -> Matrix:
     """Return a fixed vector of units that has no structure."""
-    vector = np.exp(2j * np.pi * np.random.default_rng(size).random(size))
+    vector: Matrix = np.exp(2j * np.pi * np.random.default_rng(size).random(size))
     vector.flags.writeable = False
     return vector

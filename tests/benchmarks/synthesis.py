@@ -15,7 +15,7 @@ from tests.benchmarks.common import graphix_reduced, graphix_size, print_table, 
 from tests.oracles import branches, distance_up_to_phase, run_branch
 from tests.phase_map.matrices import disguised, haar, hidden_flow, qft, sparse_diagonal, toffoli
 
-# On more qubits Qiskit's circuit has thousands of gates, which Graphix takes minutes to reduce.
+# Qiskit's circuit grows fourfold with each qubit, so the peer is run only on a few.
 PEER_QUBITS = 5
 PEER_SECONDS = 40
 PEER_SAMPLES = {1: 3, 2: 3, 3: 3, 4: 1, 5: 1}
@@ -26,7 +26,8 @@ HEADER += ["Peer's nodes", "Peer's longest (s)", "Nodes / peer's"]
 def peer_nodes(matrix):
     circuit = QuantumCircuit(len(matrix).bit_length() - 1)
     circuit.unitary(matrix, circuit.qubits)
-    return graphix_size(graphix_reduced(circuit))[0]
+    # Level 1 leaves Qiskit's circuit a sixth larger, which would flatter us.
+    return graphix_size(graphix_reduced(circuit, level=2))[0]
 
 
 def assert_right(pattern, matrix):
@@ -86,7 +87,7 @@ def rows():
 def main():
     mbqc.synthesize(haar(2, 0))
     peer_nodes(haar(1, 0))
-    print("The peer is Qiskit, then Graphix reduced, on the first samples of each row.\n")
+    print("The peer is Qiskit at level 2, then Graphix reduced, on each row's first samples.\n")
     print_table(HEADER, list(rows()))
     circuit = quantum_volume(64, 64, seed=0)
     pattern, seconds = timed(partial(mbqc.to_pattern, circuit))
