@@ -10,8 +10,8 @@ from qiskit_mbqc.files.npy_format import NPY_MARK, read_npy
 from qiskit_mbqc.files.qasm.reading import read_qasm
 from qiskit_mbqc.files.qpy_format import QPY_MARK, read_qpy
 from qiskit_mbqc.files.streams import decode, display_name, path_text, read_bytes
-from qiskit_mbqc.flow.collector import paused_collector
 from qiskit_mbqc.model.clifford import Matrix
+from qiskit_mbqc.model.collector import paused_collector
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.pattern import Pattern
 

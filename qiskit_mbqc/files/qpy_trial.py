@@ -44,7 +44,9 @@ def main() -> None:
     except RecursionError:
         verdict = {"limit": True, "message": "The nesting of gates is over Qiskit's own limit."}
     except BaseException as error:  # A panic in Rust is not an Exception.
-        verdict = {"limit": False, "message": f"Qiskit cannot read this QPY file: {cause(error)}"}
+        # What follows this mark is a drawing of the parser's stack, in terminal colours.
+        reason = cause(error).partition(": ╺")[0]
+        verdict = {"limit": False, "message": f"The QPY file is damaged or unsupported: {reason}"}
     print(json.dumps(verdict))
 
 

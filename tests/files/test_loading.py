@@ -176,8 +176,9 @@ def test_damaged_qpy_is_refused_quietly(load, capfd):
     circuit.cx(0, 1)
     data = dumped(circuit)
     for damaged in (data[:-30], data.replace(b"q\0\0\0\x01", b"q\0\0\0\0")):
-        with pytest.raises(mbqc.MBQCError, match="QPY"):
+        with pytest.raises(mbqc.MBQCError, match="QPY") as caught:
             load(damaged)
+        assert "Backtrace" not in str(caught.value)
     assert capfd.readouterr() == ("", "")
 
 

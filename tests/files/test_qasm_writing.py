@@ -6,6 +6,7 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
 from qiskit.circuit import Parameter
 from qiskit.circuit.classical import expr
+from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
 
 import qiskit_mbqc as mbqc
@@ -101,6 +102,16 @@ def test_names_stay_names():
     assert "\x1b" not in text and not re.search(r"\breset\b", text)
     [rotation] = qasm3.loads(text).assign_parameters([1.0, 1.0]).data
     assert rotation.params == [0.123456789012345 + 1]
+
+
+def test_parameters_named_like_constants_stay_apart():
+    circuit = QuantumCircuit(2)
+    for name in ("pi", "pi_", "tau", "τ", "euler", "σ²", "σ³"):
+        circuit.rz(Parameter(name), 0)
+    circuit.ecr(0, 1)
+    loaded = through_qiskit(circuit)
+    assert loaded.num_parameters == 7
+    assert Operator(loaded.assign_parameters([0.1] * 7)).equiv(circuit.assign_parameters([0.1] * 7))
 
 
 def test_what_qiskit_could_not_read_back_is_refused():
