@@ -16,7 +16,7 @@ from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.extras import require
 from qiskit_mbqc.model.pattern import Pattern
 from qiskit_mbqc.running.preparing import prepared, steps
-from qiskit_mbqc.running.sampling import sample, sample_by_default
+from qiskit_mbqc.running.sampling import sample
 
 
 def run(
@@ -65,10 +65,7 @@ def run(
     circuit = prepared(program, readout, backend, objective)
     shown = readout if readout is not None else source.clbits  # type: ignore[union-attr]
     start = circuit.find_bit(shown[0]).index
-    if backend is None:
-        values = sample_by_default(circuit, range(start, start + len(shown)), shots, seed)
-    else:
-        values = sample(circuit, range(start, start + len(shown)), shots, seed, backend)
+    values = sample(circuit, range(start, start + len(shown)), shots, seed, backend)
     registers = [readout] if readout is not None else source.cregs  # type: ignore[union-attr]
     return _keyed(values, registers, len(shown))
 

@@ -48,6 +48,23 @@ def is_aer(backend: object) -> bool:
     return aer is not None and isinstance(backend, aer.AerSimulator)
 
 
+def _unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Put the body of each box in its place, since Aer has no such instruction."""
+    if not any(step.name == "box" for step in steps(circuit)):
+        return circuit
+    plain = circuit.copy_empty_like()
+    for step in circuit.data:
+        if not step.is_control_flow():
+            plain.append(step)
+            continue
+        blocks = [_unboxed(block) for block in step.operation.blocks]
+        if step.name == "box":
+            plain.compose(blocks[0], step.qubits, step.clbits, inplace=True, inline_captures=True)
+        else:
+            plain.append(step.replace(operation=step.operation.replace_blocks(blocks)))
+    return plain
+
+
 def prepared(
     source: QuantumCircuit | Pattern,
     readout: ClassicalRegister | None,
@@ -60,6 +77,8 @@ def prepared(
         raise MBQCError(f"{backend.name} cannot run dynamic circuits: it has no 'if_else'.")
     is_device = target is not None and target.build_coupling_map() is not None
     circuit = to_dynamic_circuit(source, objective=objective, target=target if is_device else None)
+    if target is None or "box" not in target:
+        circuit = _unboxed(circuit)
     if isinstance(source, Pattern) and readout is not None:
         layout = circuit.layout
         outputs = layout.final_index_layout() if layout else range(circuit.num_qubits)

@@ -1,7 +1,6 @@
 """Taking shots of a prepared circuit, and keeping the clbits that the caller wants."""
 
 import math
-import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -10,10 +9,11 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from qiskit_mbqc.model.errors import LimitError, MBQCError
+from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.extras import require
 from qiskit_mbqc.model.progress import Progress
 from qiskit_mbqc.running.frames import frame_flips, has_pauli_frames
+from qiskit_mbqc.running.memory import check_memory, simulation_size
 from qiskit_mbqc.running.preparing import is_aer, is_clifford, steps
 
 # A running job cannot be interrupted, so the shots go in batches of about this many amplitude
@@ -21,34 +21,40 @@ from qiskit_mbqc.running.preparing import is_aer, is_clifford, steps
 _BATCH_WORK = 2**32
 _LEAST_BATCH = 16
 _TASKS_PER_EXECUTOR = 32
-_BYTES_PER_AMPLITUDE = {"double": 16, "single": 8}
 
 #: The shots of one job, and its seed.
 _Batch = tuple[int, int]
 
 
-def sample_by_default(circuit: QuantumCircuit, kept: range, shots: int, seed: int) -> Counter[int]:
-    """Count the values of the clbits `kept` on a noiseless Aer simulator."""
-    clifford = is_clifford(circuit)
-    simulator = _simulator({"method": "stabilizer" if clifford else "statevector"})
-    if not clifford or not has_pauli_frames(circuit):
-        return sample(circuit, kept, shots, seed, simulator)
-    (reference,) = sample(circuit, kept, 1, seed, simulator)
-    return Counter(reference ^ flips for flips in frame_flips(circuit, kept, shots, seed))
-
-
 def sample(
     circuit: QuantumCircuit, kept: range, shots: int, seed: int, backend: Any
 ) -> Counter[int]:
-    """Count the values of the clbits `kept` on a backend."""
+    """Count the values of the clbits `kept` on a backend, by default a noiseless Aer simulator."""
+    if backend is None:
+        backend = _simulator({"method": "stabilizer" if is_clifford(circuit) else "statevector"})
+    if not (_is_plain_stabilizer(backend) and has_pauli_frames(circuit)):
+        return _every_shot(circuit, kept, shots, seed, backend)
+    (reference,) = _every_shot(circuit, kept, 1, seed, backend)
+    return Counter(reference ^ flips for flips in frame_flips(circuit, kept, shots, seed))
+
+
+def _is_plain_stabilizer(backend: Any) -> bool:
+    """Say whether a backend would run a Clifford circuit here, by tableau and without noise."""
+    return (
+        is_aer(backend)
+        and backend.options.method in ("automatic", "stabilizer")
+        and backend.options.get("executor") is None
+        and backend.options.noise_model is None
+    )
+
+
+def _every_shot(
+    circuit: QuantumCircuit, kept: range, shots: int, seed: int, backend: Any
+) -> Counter[int]:
     options = dict(backend.options.items())
     executor = options.get("executor") if is_aer(backend) else None
-    qubits = len({q for step in circuit.data if step.name != "barrier" for q in step.qubits})
-    method = options.get("method") or "unknown"
-    if method == "automatic":
-        # Aer makes its own choice; this is the least that it could take.
-        method = "stabilizer" if is_clifford(circuit) else "statevector"
-    _check_memory(method, qubits, options, is_local=executor is None)
+    method, qubits = simulation_size(circuit, options)
+    check_memory(method, qubits, options, is_local=executor is None)
     if executor is not None:
         size = options.get("max_shot_size") or math.ceil(shots / _TASKS_PER_EXECUTOR)
         results = _spread(executor, options, circuit, kept, _batches(shots, size, seed))
@@ -96,20 +102,33 @@ def _spread(
         for key, value in options.items()
         if key != "executor" and value is not None and value != defaults.get(key)
     }
-    futures = [executor.submit(simulate_batch, changed, circuit, kept, b) for b in batches]
+    futures = []
     try:
+        for batch in batches:
+            futures.append(executor.submit(simulate_batch, changed, circuit, kept, batch))
         for future in futures:
             yield future.result()
+    except MBQCError:
+        raise
+    except Exception as error:
+        raise MBQCError(
+            f"The backend's executor failed with {error!r}. It must be open, and its workers need "
+            "the same versions of qiskit-mbqc, Qiskit and Aer as this process."
+        ) from error
     finally:
         for future in futures:
-            future.cancel()
+            if not future.done():
+                future.cancel()
 
 
 def simulate_batch(
     options: dict[str, Any], circuit: QuantumCircuit, kept: range, batch: _Batch
 ) -> Counter[int]:
-    """The task that a worker runs."""
-    return _job(_simulator(options), circuit, kept, batch)
+    """The task that a worker runs. Only the worker knows its own memory."""
+    simulator = _simulator(options)
+    options = dict(simulator.options.items())
+    check_memory(*simulation_size(circuit, options), options, is_local=True)
+    return _job(simulator, circuit, kept, batch)
 
 
 def _job(backend: Any, circuit: QuantumCircuit, kept: range, batch: _Batch) -> Counter[int]:
@@ -124,39 +143,3 @@ def _job(backend: Any, circuit: QuantumCircuit, kept: range, batch: _Batch) -> C
     for key, count in counts.items():
         values[int(key, 16) >> kept.start & (1 << len(kept)) - 1] += count
     return values
-
-
-def _check_memory(method: str, qubits: int, options: dict[str, Any], *, is_local: bool) -> None:
-    amplitude = _BYTES_PER_AMPLITUDE.get(options.get("precision", ""), 16)
-    needed = {
-        "statevector": amplitude << qubits,
-        "density_matrix": amplitude << 2 * qubits,
-        "stabilizer": qubits**2 // 2,
-    }.get(method, 0)
-    # The memory of a worker or a GPU is unknown here, unless the backend states it.
-    limit = (options.get("max_memory_mb") or 0) * 2**20
-    if not limit and is_local and options.get("device", "CPU") == "CPU":
-        limit = _machine_memory()
-    if 0 < limit < needed:
-        raise LimitError(
-            f"Simulating {qubits:,} qubits, spares included, by the {method} method needs "
-            f"{_size(needed)}, and the memory limit is {_size(limit)}. Only Clifford patterns run "
-            "at any width. If the state has little entanglement, try backend=AerSimulator(method="
-            '"matrix_product_state").'
-        )
-
-
-def _machine_memory() -> int:
-    """The bytes of memory that this process could have."""
-    limits = [require("psutil", "aer", "Simulating").virtual_memory().total]
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        if os.access(path, os.R_OK):
-            with open(path) as file:
-                limits += [int(text) for text in file.read().split() if text.isdigit()]
-    return int(min(limits))
-
-
-def _size(count: int) -> str:
-    if count >= 2**60:
-        return f"2^{count.bit_length() - 1} bytes"
-    return f"{count / 2**30:,.1f} GiB" if count >= 2**30 else f"{count / 2**20:,.1f} MiB"

@@ -97,8 +97,20 @@ def test_a_measurement_inside_a_loop_counts_as_measuring():
     assert mbqc.run(circuit, shots=4) == {"1": 4}
 
 
-def test_a_wide_clifford_circuit():
-    counts = mbqc.run(ghz(500), seed=0)
+def test_boxes_are_opened():
+    circuit = QuantumCircuit(2, 2)
+    with circuit.box():
+        circuit.x(1)
+        circuit.measure(1, 0)
+        with circuit.if_test((0, 1)), circuit.box():
+            circuit.x(0)
+    circuit.measure(0, 1)
+    assert mbqc.run(circuit, shots=4) == {"11": 4}
+
+
+@pytest.mark.parametrize("backend", [None, AerSimulator()], ids=["default", "given"])
+def test_a_wide_clifford_circuit(backend):
+    counts = mbqc.run(ghz(500), seed=0, backend=backend)
     assert set(counts) == {"0" * 500, "1" * 500}
     assert counts.shots() == 1024
     assert 440 < counts["0" * 500] < 584
@@ -163,6 +175,12 @@ def test_a_noise_model_applies_and_the_backend_is_unchanged():
     assert dict(backend.options.items()) == before
 
 
+def test_noise_reaches_every_shot_of_a_clifford_circuit():
+    noise = NoiseModel()
+    noise.add_all_qubit_readout_error([[0.5, 0.5], [0.5, 0.5]])
+    assert len(mbqc.run(XGate(), shots=50, backend=AerSimulator(noise_model=noise), seed=0)) == 2
+
+
 @pytest.mark.parametrize("as_pattern", [False, True])
 def test_a_fake_device(as_pattern):
     line = [[k, k + 1] for k in range(6)]
@@ -187,6 +205,13 @@ def test_an_executor_gets_the_shots_in_batches_and_changes_no_count():
     assert pool.tasks == 4
     assert backend.options.executor is pool
     assert counts == mbqc.run(circuit, shots=100, seed=4)
+
+
+def test_a_closed_executor():
+    with ThreadPoolExecutor(1) as pool:
+        backend = AerSimulator(executor=pool)
+    with pytest.raises(mbqc.MBQCError, match=r"executor failed .* must be open"):
+        mbqc.run(toffoli(), backend=backend)
 
 
 @pytest.mark.parametrize(
