@@ -197,6 +197,9 @@ def qiskit_circuits(matrix: Matrix) -> Iterator[QuantumCircuit]:
         rest = matrix @ Operator(circuit).data.conj().T if attempt else matrix
         try:
             circuit.compose(qs_decomposition(rest), inplace=True)
-        except QiskitError:
-            continue
+        except BaseException as error:
+            # Qiskit 2.3 reports the same failure as a panic in Rust, which is not an Exception.
+            if isinstance(error, QiskitError) or type(error).__name__ == "PanicException":
+                continue
+            raise
         yield circuit
