@@ -107,6 +107,18 @@ def test_sums_of_parameters_stay_short(monkeypatch):
     assert_implements(result.assign_parameters(range(8)), np.diag([1, np.exp(28j)]))
 
 
+def test_a_long_sum_of_numbers_and_a_parameter_can_still_be_saved(tmp_path):
+    angles = [Parameter("theta"), *(0.1 + k / 7000 for k in range(6000))]
+    commands = []
+    for node, angle in enumerate(angles, 1):
+        commands += [Prepare(node), Entangle(0, node), Measure(node, "YZ", angle)]
+        commands.append(CorrectZ(0, {node}))
+    mbqc.save(reduced(Pattern(commands, [0], [0])), tmp_path / "sum.json")
+    result = mbqc.load(tmp_path / "sum.json").assign_parameters([0.5])
+    assert result.num_nodes <= 3
+    assert_implements(result, np.diag([1, np.exp(1j * math.fsum([0.5, *angles[1:]]))]))
+
+
 def test_a_damaged_pattern_is_refused_or_keeps_its_meaning():
     refused = 0
     for seed in range(300):

@@ -17,7 +17,7 @@ from qiskit_mbqc.model.measurement import Plane
 _EIGHTH = math.pi / 4
 
 # Qiskit copies an expression to add to it, and overflows its stack on a very long one.
-_MOST_TERMS = 1000
+_MOST_TERMS = 500
 
 # Whether a plane's angle turns anticlockwise about its normal.
 _HANDEDNESS: dict[Plane, int] = {"XY": 1, "XZ": 1, "YZ": -1}
@@ -48,14 +48,16 @@ class Fuser:
                 angle = state.angles[freed]
                 turn(state, kept, angle if _sense(state, freed) > 0 else -angle)
                 state.set_angle(freed, 0.0)
+                terms = state.terms.pop(kept, 1) + state.terms.pop(freed, 1)
+                if not isinstance(state.angles[kept], float):
+                    state.terms[kept] = terms
                 changed |= {kept, freed}
                 node = kept
             self._seen[parity] = node
         return changed
 
     def _fit(self, *nodes: int) -> bool:
-        angles = (self._state.angles[node] for node in nodes)
-        return sum(len(a.parameters) for a in angles if not isinstance(a, float)) <= _MOST_TERMS
+        return sum(self._state.terms.get(node, 1) for node in nodes) <= _MOST_TERMS
 
     def _parity(self, node: int) -> frozenset[int] | None:
         """The nodes whose Zs multiply to a node's normal, on this state; None if it has no angle.

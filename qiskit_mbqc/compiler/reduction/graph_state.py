@@ -45,10 +45,12 @@ class GraphState:
         self.outputs = range(self.num_measured, len(index))
         self.planes = {node: command.plane for node, command in enumerate(self.measurements)}
         self.angles: dict[int, Angle] = {}
+        #: How many angles were added up in each symbolic one, if more than one.
+        self.terms: dict[int, int] = {}
         #: The axis that a node is measured along, beyond its frame, or 0 if that is no Pauli.
         self.paulis = [0] * len(index)
-        for node, command in enumerate(self.measurements):
-            self.set_angle(node, command.angle)
+        for node, measurement in enumerate(self.measurements):
+            self.set_angle(node, measurement.angle)
         blank = [NO_SIGNAL] * len(pattern.outputs)
         #: Domains keep the pattern's names.
         self.x_domains = [command.x_domain for command in self.measurements] + blank
@@ -56,6 +58,7 @@ class GraphState:
         self.output_cliffords: dict[int, int] = {}
         self.frames = [IDENTITY] * len(index)
         self.present = [True] * len(index)
+        #: Roughly when each node is measured; only added gadgets are out of order.
         self.times = list(range(len(index)))
         self.neighbors: list[set[int]] = [set() for _ in index]
         for command in commands:

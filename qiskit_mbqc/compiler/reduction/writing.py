@@ -22,6 +22,7 @@ from qiskit_mbqc.model.commands import (
 from qiskit_mbqc.model.measurement import Measurement
 from qiskit_mbqc.model.open_graph import OpenGraph
 from qiskit_mbqc.model.pattern import Pattern, trusted_pattern
+from qiskit_mbqc.model.relabel import relabelled
 
 
 def write_pattern(state: GraphState, parameters: Iterable[Parameter]) -> Pattern:
@@ -58,17 +59,21 @@ def write_pattern(state: GraphState, parameters: Iterable[Parameter]) -> Pattern
 
 def _with_new_flow(state: GraphState, parameters: Iterable[Parameter]) -> Pattern:
     """Return the pattern with corrections found anew, as added gadgets need."""
-    fresh = count(max(state.names) + 1)
-    nodes = state.nodes()
-    names = {node: next(fresh) if state.names[node] < 0 else state.names[node] for node in nodes}
+    # The schedule breaks ties by number, so it is given numbers that follow time.
+    nodes = sorted(state.nodes(), key=state.times.__getitem__)
+    places = {node: place for place, node in enumerate(nodes)}
+    inputs, outputs = ([places[node] for node in ends] for ends in (state.inputs, state.outputs))
     graph = OpenGraph(
-        [(names[u], names[v]) for u in nodes for v in state.neighbors[u] if u < v],
-        [names[node] for node in state.inputs],
-        [names[node] for node in state.outputs],
-        measurements={names[u]: Measurement(*state.basis(u)) for u in nodes if u in state.planes},
+        [(places[u], places[v]) for u in nodes for v in state.neighbors[u] if u < v],
+        inputs,
+        outputs,
+        measurements={places[u]: Measurement(*state.basis(u)) for u in nodes if u in state.planes},
     )
-    commands = [*pattern_from_graph(graph), *_output_cliffords(state)]
-    return trusted_pattern(commands, graph.inputs, graph.outputs, parameters)
+    fresh = count(max(state.index) + 1)
+    name = [next(fresh) if state.names[u] < 0 else state.names[u] for u in nodes].__getitem__
+    commands = [relabelled(command, name) for command in pattern_from_graph(graph)]
+    commands += _output_cliffords(state)
+    return trusted_pattern(commands, map(name, inputs), map(name, outputs), parameters)
 
 
 def _output_cliffords(state: GraphState) -> Iterator[OutputClifford]:
