@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.circuit.library import RZGate
 from qiskit.transpiler import (
     Layout,
     Target,
@@ -13,6 +14,7 @@ from qiskit.transpiler import (
 
 from qiskit_mbqc.export.exporting import Export, export
 from qiskit_mbqc.export.options import checked_options
+from qiskit_mbqc.model.angles import QUARTER, quarter_turns
 from qiskit_mbqc.model.errors import MBQCError
 
 
@@ -66,6 +68,7 @@ def _on_device(result: Export, target: Target) -> QuantumCircuit:
         circuit = manager.run(result.circuit)
     except TranspilerError as error:
         raise MBQCError(f"The device cannot run the circuit: {error.message}") from error
+    _snap_clifford_angles(circuit)
     layout = circuit.layout
     starts = layout.initial_index_layout()
     routed = layout.final_index_layout(filter_ancillas=False)
@@ -75,6 +78,15 @@ def _on_device(result: Export, target: Target) -> QuantumCircuit:
         layout.initial_layout, layout.input_qubit_mapping, final, result.num_logical, circuit.qubits
     )
     return circuit
+
+
+def _snap_clifford_angles(circuit: QuantumCircuit) -> None:
+    """Undo the rounding of Qiskit's one-qubit synthesis, which Aer's stabilizer method refuses."""
+    for index, instruction in enumerate(circuit.data):
+        if instruction.name == "rz" and quarter_turns(angle := instruction.params[0]) is not None:
+            exact = round(angle / QUARTER) * QUARTER
+            if exact != angle:
+                circuit.data[index] = instruction.replace(operation=RZGate(exact))
 
 
 def _carried(layout: TranspileLayout, result: Export) -> TranspileLayout:

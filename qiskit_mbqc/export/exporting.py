@@ -10,7 +10,6 @@ import numpy as np
 from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit.transpiler import Target
 
-from qiskit_mbqc.compiler.circuits import paused_collector
 from qiskit_mbqc.export.device import check_dynamic, check_width
 from qiskit_mbqc.export.fitting import fit
 from qiskit_mbqc.export.hardware import broadcast_overrun
@@ -20,6 +19,7 @@ from qiskit_mbqc.export.schedule import Schedule
 from qiskit_mbqc.export.tasks import make_agenda
 from qiskit_mbqc.export.teleporting import teleport
 from qiskit_mbqc.export.wiring import wire_up
+from qiskit_mbqc.model.collector import paused_collector
 from qiskit_mbqc.model.errors import MBQCError
 
 # A routed "depth" pattern is seldom shallower than this, so a teleported circuit that is stands.

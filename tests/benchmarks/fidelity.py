@@ -10,6 +10,8 @@ import numpy as np
 import rustworkx as rx
 from matplotlib.figure import Figure
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import IfElseOp
+from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 from qiskit_ibm_runtime.fake_provider import FakeKingston
@@ -17,7 +19,7 @@ from qiskit_ibm_runtime.fake_provider import FakeKingston
 from tests.benchmarks.common import print_table
 from tests.export.simulation import two_qubit_depth, two_qubit_gates
 
-DISTANCES = [1, 2, 4, 8, 12, 16, 20, 24]
+DISTANCES = [1, 4, 8, 12, 16, 20, 24]
 SHOTS = 1000
 STYLES = {
     "One-way (mbqc_depth)": ("#0072B2", "o-"),
@@ -37,6 +39,19 @@ def best_path(target, length):
         return 3 * gates + sum(target["measure"][cell,].error for cell in path)
 
     return min((path for path in long if len(path) == length + 1), key=error)
+
+
+def cut_out(device, path):
+    """A path of the device as a target of its own, so that every circuit uses the same qubits."""
+    target = Target(
+        num_qubits=len(path), qubit_properties=[device.qubit_properties[q] for q in path]
+    )
+    for name in ("cz", "rz", "sx", "x", "measure", "reset"):
+        places = [qubits for qubits in device[name] if set(qubits) <= set(path)]
+        properties = {tuple(map(path.index, qubits)): device[name][qubits] for qubits in places}
+        target.add_instruction(device.operation_from_name(name), properties)
+    target.add_instruction(IfElseOp, name="if_else")
+    return target
 
 
 def bell_pair(size, basis, *, back=False):
@@ -59,9 +74,9 @@ def bell_pair(size, basis, *, back=False):
     return circuit
 
 
-def variants(backend, path, basis):
+def variants(target, path, basis):
     """The circuits in the order of `STYLES`. Level 1 keeps swaps as gates."""
-    options = {"backend": backend, "optimization_level": 1, "seed_transpiler": 0}
+    options = {"target": target, "optimization_level": 1, "seed_transpiler": 0}
     ends = [path[0], path[-1]]
     yield transpile(bell_pair(2, basis), init_method="mbqc_depth", initial_layout=ends, **options)
     for back in (False, True):
@@ -87,16 +102,17 @@ def plot(fidelity, error, file):
 
 
 def main(picture=None):
-    backend = FakeKingston()
-    path = best_path(backend.target, max(DISTANCES))
+    device = FakeKingston().target
+    target = cut_out(device, best_path(device, max(DISTANCES)))
     circuits = [
         circuit
         for distance in DISTANCES
         for basis in "XYZ"
-        for circuit in variants(backend, path[: distance + 1], basis)
+        for circuit in variants(target, list(range(distance + 1)), basis)
     ]
-    noise = NoiseModel.from_backend(backend)
-    simulator = AerSimulator(method="matrix_product_state", noise_model=noise)
+    # Each gate's whole calibrated error is then depolarising, which the stabilizer method can run.
+    noise = NoiseModel.from_backend(AerSimulator(target=target), thermal_relaxation=False)
+    simulator = AerSimulator(method="stabilizer", noise_model=noise)
     counts = simulator.run(circuits, shots=SHOTS, seed_simulator=0).result().get_counts()
     means = np.reshape([correlation(each) for each in counts], (len(DISTANCES), 3, len(STYLES)))
     fidelity = (1 + means[:, 0] - means[:, 1] + means[:, 2]) / 4

@@ -1,5 +1,6 @@
 """The depth of exported circuits, checked with the stabilizer method."""
 
+import math
 import warnings
 
 import pytest
@@ -19,8 +20,8 @@ from tests.export.simulation import (
 from tests.oracles import random_gates
 
 CLIFFORD = ["h", "s", "sx", "cx", "cz", "swap"]
-# Above level 1, Qiskit may rewrite a Clifford block with angles that the stabilizer method refuses.
-CLIFFORD_PLUGIN = {"init_method": "mbqc_depth", "optimization_level": 1}
+# Above level 0, Qiskit may give a Clifford circuit angles that the stabilizer method refuses.
+CLIFFORD_PLUGIN = {"init_method": "mbqc_depth", "optimization_level": 0}
 
 
 def rounds(circuit):
@@ -119,6 +120,17 @@ def test_ghz_along_a_line_of_a_thousand():
     assert (two_qubit_depth(circuit), two_qubit_gates(circuit)) == (3, 1000)
     assert "swap" not in circuit.count_ops()
     assert_clifford(circuit, ghz(501))
+
+
+@pytest.mark.parametrize("objective", ["width", "nodes", "depth"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_clifford_placed_on_a_device_runs_on_the_stabilizer_method(objective, seed):
+    source = random_gates(8 + seed, 40, seed, CLIFFORD)
+    circuit = mbqc.to_dynamic_circuit(source, objective=objective, target=line(25))
+    assert all(
+        math.remainder(i.params[0], math.pi / 2) == 0 for i in circuit.data if i.name == "rz"
+    )
+    assert_clifford(circuit, source)
 
 
 def test_a_fan_out_has_a_depth_that_does_not_grow():

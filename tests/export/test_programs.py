@@ -52,7 +52,7 @@ def test_loops_switch_and_variables():
     source.rxx(0.3, 1, 2)
     source.measure([1, 2], [1, 2])
     dynamic = mbqc.to_dynamic_circuit(source)
-    assert not dynamic.parameters
+    assert (dynamic.parameters, dynamic.global_phase) == (source.parameters, 0)
     assert list(dynamic.iter_vars()) == [count]
     assert dynamic.cregs[-1].name == "mbqc_1"
     assert_same_distribution(dynamic, source)
