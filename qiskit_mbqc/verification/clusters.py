@@ -44,7 +44,7 @@ def shorten(rotations: Sequence[Rotation]) -> tuple[list[Rotation], float] | Non
         images.append({axis: value for axis, value in image.items() if abs(value) >= _NOISE})
         if len(images[-1]) > _MOST_TERMS_PEELED:
             return None
-    peeled = []
+    peeled: list[Rotation] = []
     while _size(images) > len(images):
         step = _peel(images)
         if step is None or len(peeled) + 1 >= len(rotations):

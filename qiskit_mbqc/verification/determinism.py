@@ -41,7 +41,8 @@ class Behaviour:
 
 def behaviour(pattern: Pattern) -> Behaviour:
     """Decide determinism in polynomial time if that is possible, and else by brute force."""
-    commands, inputs, outputs = pattern.commands, pattern.inputs, pattern.outputs
+    commands: Sequence[Command] = pattern.commands
+    inputs, outputs = pattern.inputs, pattern.outputs
     traced = trace(commands, inputs, outputs)
     if isinstance(traced, Leak) and traced.zeros:
         commands = _without_strays(commands, inputs + outputs)

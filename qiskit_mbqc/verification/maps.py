@@ -56,6 +56,6 @@ def _to_matrix(form: Form, matrix: Matrix) -> Distance:
     found = Distance(lower, math.inf).widened(form.error)
     if found.is_positive or not is_affordable(rotations, form.qubits, form.inputs):
         return found
-    columns = apply_rotations(rotations, np.eye(*matrix.shape, dtype=complex))
+    columns = apply_rotations(rotations, np.eye(len(matrix), matrix.shape[1], dtype=np.complex128))
     lower, upper = distance_bounds(columns, matrix)
     return Distance(lower, math.inf if _is_symbolic(form) else upper).widened(form.error)

@@ -34,7 +34,7 @@ def diagonal_steps(phases: NDArray[Any]) -> Iterator[Step]:
     return (step for step in _uniformly_controlled(0, 0, -2 * phases) if step[1])
 
 
-def _multiplexed(on_zero: Matrix, on_one: Matrix) -> Iterator[Step]:
+def _multiplexed(on_zero: NDArray[Any], on_one: NDArray[Any]) -> Iterator[Step]:
     """One unitary or another on the lower qubits, by the value of the top one."""
     triangle, vectors = schur(on_zero @ on_one.conj().T, output="complex")
     phases = np.angle(np.diagonal(triangle))

@@ -73,7 +73,7 @@ def as_turns(rotations: Sequence[Rotation]) -> list[Turn] | None:
     # Bit j of readers[k] says that rotation j has basis axis k as a factor.
     readers, negative = [0] * len(basis), 0
     for j, rotation in enumerate(rotations):
-        factors = [k for k, dual in enumerate(duals) if anticommute(rotation, dual)]
+        factors = [k for k, dual in enumerate(duals) if anticommute(rotation[:2], dual)]
         for k in factors:
             readers[k] |= 1 << j
         negative |= (is_negative(_times(basis, factors)) != (rotation.angle < 0)) << j

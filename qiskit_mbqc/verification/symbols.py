@@ -127,7 +127,7 @@ def _combine(
     if isinstance(operator, ast.Mult):
         return _times(left, right), first * second
     if isinstance(operator, ast.Div):
-        inverse = {(): 1 / second} if is_number else _variable("inverse", right)
+        inverse: _Polynomial = {(): 1 / second} if is_number else _variable("inverse", right)
         return _times(left, inverse), first / second
     if not isinstance(operator, ast.Pow):
         raise ValueError(operator)

@@ -1,18 +1,18 @@
 """How much of a corpus `verify` proves, and how many changed patterns it refutes.
 
 Run as `python -m tests.benchmarks.verification CORPUS_FOLDER`. The peer is PyZX's
-`verify_equality`, on the easier task of comparing a circuit with its own lowered form.
+`verify_equality`, on another task: comparing two lowerings of a circuit, with angles as fractions.
 """
 
 import math
 import sys
 from collections import Counter
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pyzx
-from qiskit import qasm2
 
 import qiskit_mbqc as mbqc
 from tests.benchmarks.common import lowered, print_table, read_circuits, timed
@@ -20,13 +20,22 @@ from tests.verification.samples import is_pauli, mutated
 
 OBJECTIVES = ("width", "nodes", "depth")
 KINDS = ("angle", "edge", "dependency")
-PEER_SECONDS = 2
+PEER_SECONDS = 1
+PEER_GATES = {"cz": "CZ", "cx": "CNOT", "h": "HAD", "rz": "ZPhase", "rx": "XPhase", "swap": "SWAP"}
+
+
+def to_pyzx(circuit):
+    result = pyzx.Circuit(circuit.num_qubits)
+    for step in circuit.data:
+        qubits = [circuit.find_bit(qubit).index for qubit in step.qubits]
+        phases = [Fraction(angle / math.pi).limit_denominator(2**20) for angle in step.params]
+        result.add_gate(PEER_GATES[step.name], *qubits, *phases)
+    return result
 
 
 def peer(circuit):
     """Whether PyZX proves that two lowerings of a circuit are equal, and its time."""
-    texts = (qasm2.dumps(lowered(circuit, level)) for level in (0, 1))
-    first, second = map(pyzx.Circuit.from_qasm, texts)
+    first, second = (to_pyzx(lowered(circuit, level)) for level in (0, 1))
     proved, seconds = timed(partial(first.verify_equality, second), limit=PEER_SECONDS)
     return ("proved" if proved else "undecided" if seconds < PEER_SECONDS else "stopped"), seconds
 
