@@ -94,7 +94,11 @@ def test_a_stray_node_matters_only_if_its_outcome_is_used():
     used = Pattern([*stray, CorrectX(0, {1})], [0], [0])
     assert mbqc.verify(used).status == "refuted"
     assert mbqc.verify(with_wires(used, 6)).status == "refuted"
-    report = mbqc.verify(with_wires(used))
+    arithmetic = mbqc.to_pattern(random_gates(30, 12, 0, ["ccx", "cx"]))
+    assert mbqc.verify(used.tensor(arithmetic)).status == "refuted"
+    harmless = Pattern([*stray, CorrectX(0, {1}), CorrectX(0, {1})], [0], [0])
+    assert mbqc.verify(harmless)
+    report = mbqc.verify(harmless.tensor(arithmetic))
     assert (report.status, bool(report)) == ("undecided", False)
 
 
