@@ -4,6 +4,9 @@ A wire is *settled* when its live node is a Pauli on one output, for the output'
 does the rest. Once all are, only edges between the outputs remain.
 """
 
+from functools import reduce
+from operator import or_
+
 from qiskit_mbqc.compiler.columns import holding, single_bits
 from qiskit_mbqc.compiler.program import Program
 from qiskit_mbqc.compiler.walk import Walk
@@ -23,6 +26,21 @@ def finish_walk(walk: Walk) -> Program:
         if not ending.settle_one() and not ending.settle_pair():
             ending.separate()
     return ending.close()
+
+
+def _rarest(candidates: int, columns: list[int]) -> int:
+    """Return the bit among `candidates` that the fewest columns hold."""
+    # Count in binary across all candidates at once, then keep the least digit by digit.
+    digits: list[int] = []
+    for carry in columns:
+        carry &= candidates
+        for place, digit in enumerate(digits):
+            digits[place], carry = digit ^ carry, digit & carry
+        if carry:
+            digits.append(carry)
+    for digit in reversed(digits):
+        candidates = candidates & ~digit or candidates
+    return candidates & -candidates
 
 
 class _Ending:
@@ -47,7 +65,12 @@ class _Ending:
         if touched.bit_count() == 1:
             self.open.remove(wire)
             self.wires[touched.bit_length() - 1] = wire
-            self.targets &= ~(touched | touched << self.size | touched << 2 * self.size)
+            self.targets &= ~self._of_output(touched)
+
+    def _of_output(self, bit: int) -> int:
+        """All three targets of the output that a target belongs to."""
+        output = 1 << (bit.bit_length() - 1) % self.size
+        return output | output << self.size | output << 2 * self.size
 
     def _census(self) -> tuple[list[int], int, int]:
         """The X columns of the open wires, and the targets with an X on one and on two of them."""
@@ -62,17 +85,8 @@ class _Ending:
     def _lightest(self, candidates: int) -> tuple[int, list[int]]:
         """The candidate with Z on the fewest wires, and those wires."""
         columns = [self._with_y(column) for column in self.rows.zs]
-        # Count in binary across all candidates at once, then keep the least digit by digit.
-        digits: list[int] = []
-        for wire, carry in enumerate(columns):
-            carry &= candidates & ~self._with_y(self.rows.xs[wire])
-            for place, digit in enumerate(digits):
-                digits[place], carry = digit ^ carry, digit & carry
-            if carry:
-                digits.append(carry)
-        for digit in reversed(digits):
-            candidates = candidates & ~digit or candidates
-        bit = candidates & -candidates
+        xs = map(self._with_y, self.rows.xs)
+        bit = _rarest(candidates, [z & ~x for z, x in zip(columns, xs, strict=True)])
         return bit, holding(columns, bit)
 
     def settle_one(self) -> bool:
@@ -108,45 +122,62 @@ class _Ending:
         return bool(doubles)
 
     def separate(self) -> None:
-        """Step until one target of each open output has an X on a wire of its own."""
+        """Settle every open wire: those of a triangle in one step, and the others in two."""
         zs = self.rows.zs
-        sums = self._invert()
+        triangle = self._triangle()
+        sums = self._invert(list(triangle))
         chosen = sum(sums)
-        free = sum(1 << wire for wire in self.open)
-        for bit in sorted(sums, key=lambda bit: sums[bit].bit_count()):
+        free = sum(1 << wire for wire in self.open if wire not in triangle.values())
+        rest = [bit for bit in sums if bit not in triangle]
+        for bit in sorted(rest, key=lambda bit: sums[bit].bit_count()):
+            # Leave this target alone in the X column of a wire.
             old = sums[bit]
             place = old & free & -(old & free)
             free ^= place
             if old == place:
                 continue
             wire, partners = place.bit_length() - 1, 0
-            for needed in single_bits(zs[wire] & chosen ^ bit):
+            for needed in single_bits(self._with_y(zs[wire]) & chosen ^ bit):
                 partners ^= sums[needed]
             self.walk.step(wire, [partner.bit_length() - 1 for partner in single_bits(partners)])
             for target, wires in sums.items():
                 if wires & place:
                     sums[target] = wires ^ old ^ place if target != bit else place
-        for bit in sums:
-            wire = sums[bit].bit_length() - 1
+        for bit, wire in (triangle | {bit: sums[bit].bit_length() - 1 for bit in rest}).items():
             self._check(wire)
             if wire in self.open:
-                self.walk.step(wire, holding(zs, bit))
+                # The target's X and Z rows, which are both needed for a Y.
+                rows = bit if bit >> 2 * self.size == 0 else self._of_output(bit) ^ bit
+                self.walk.step(wire, [w for w, z in enumerate(zs) if (z & rows).bit_count() & 1])
                 self._check(wire)
 
-    def _invert(self) -> dict[int, int]:
-        """Choose a target for each open output so that their X parts are independent.
+    def _triangle(self) -> dict[int, int]:
+        """Pair targets with wires so that each has an X on its own wire and on no later one."""
+        columns = {wire: self._with_y(self.rows.xs[wire]) for wire in self.open}
+        targets, triangle = self.targets, {}
+        while candidates := targets & reduce(or_, columns.values(), 0):
+            bit = _rarest(candidates, list(columns.values()))
+            triangle[bit] = next(wire for wire, column in columns.items() if column & bit)
+            columns = {wire: column for wire, column in columns.items() if not column & bit}
+            targets &= ~self._of_output(bit)
+        return triangle
+
+    def _invert(self, first: list[int]) -> dict[int, int]:
+        """Add to `first` a target for each other open output, with independent X parts.
 
         Returns for each the wires whose X columns add up to that target alone. Z targets are
         taken while they are independent, and the X targets of the other outputs always complete
         them: every stabilizer state is a graph state after some Hadamards.
         """
-        pending = [(self.rows.xs[wire], 1 << wire) for wire in self.open]
+        pending = [(self._with_y(self.rows.xs[wire]), 1 << wire) for wire in self.open]
         pivots: dict[int, tuple[int, int]] = {}
         outputs = list(single_bits(self.targets & self.outputs))
-        for bit in [output << self.size for output in outputs] + outputs:
+        taken = 0
+        for bit in first + [output << self.size for output in outputs] + outputs:
             pivot = next((entry for entry in pending if entry[0] & bit), None)
-            if pivot is None or bit << self.size in pivots:
+            if pivot is None or bit & taken:
                 continue
+            taken |= self._of_output(bit)
             pending.remove(pivot)
             column, wires = pivot
             pending = [(c ^ column, w ^ wires) if c & bit else (c, w) for c, w in pending]

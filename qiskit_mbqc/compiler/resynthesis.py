@@ -7,10 +7,11 @@ linear, and a walk that strays is only thrown away.
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from qiskit_mbqc.compiler.cost import price
+from qiskit_mbqc.compiler.cost import NODE, price
 from qiskit_mbqc.compiler.ending import finish_walk
 from qiskit_mbqc.compiler.greedy import advance
 from qiskit_mbqc.compiler.program import Builder, Op, Program, renamed
+from qiskit_mbqc.compiler.staircase import climb
 from qiskit_mbqc.compiler.walk import Stretch, Walk
 from qiskit_mbqc.model.clifford import INVERSE, PULL_BACK, Z
 
@@ -23,9 +24,8 @@ _SLICE_WIRES = 40
 # up `_CHEAP` looks, and from then on only the one that won last.
 _REACHES = (0.5, 2, 0)
 _CHEAP = 20_000
-# The looks that the search for filler steps may take. A walk that is some times cheaper than the
-# ops so far may take as many times more, up to a bound.
-_SEARCH_PER_OP, _MOST_LEAD = 400, 6
+# The looks that the search for filler steps may take.
+_SEARCH_PER_OP = 400
 # How far a walk may spend ahead of its progress: a share of the price, and a fixed sum.
 _HEAD_START, _GRACE = 0.05, 200
 
@@ -81,6 +81,10 @@ class _Rebuilder:
             return None
         stretch, size = Stretch(ops, bases), len(bases)
         ceiling, best = price(ops, bases), None
+        if stretch.angles and (2 * NODE + size // 2) * len(stretch.angles) + NODE * size < ceiling:
+            program = climb(stretch)
+            if (total := price(program.ops, bases)) < ceiling:
+                ceiling, best = total, program
         reaches = [self._reach]
         if stretch.angles and (looks := _looks(ops, size)) <= self._spare:
             self._spare -= looks
@@ -98,10 +102,7 @@ def _walk(stretch: Stretch, span: int, ceiling: int, allowance: int) -> Program 
     walk, searched = Walk(stretch), 0
     while walk.left:
         share = min(1, 1 - walk.left.bit_count() / len(stretch.angles) + _HEAD_START)
-        if walk.spent > share * ceiling + _GRACE:
-            return None
-        lead = min(max(1, share * ceiling / (walk.spent + 1)), _MOST_LEAD)
-        if searched > lead * share * allowance + _CHEAP:
+        if walk.spent > share * ceiling + _GRACE or searched > share * allowance + _CHEAP:
             return None
         searched += advance(walk, span)
     return finish_walk(walk)

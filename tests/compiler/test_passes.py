@@ -12,7 +12,9 @@ from qiskit_mbqc.compiler.emission import emit
 from qiskit_mbqc.compiler.euler import merge_runs
 from qiskit_mbqc.compiler.gadgets import cancel_couplings
 from qiskit_mbqc.compiler.program import Builder
-from qiskit_mbqc.model.clifford import WORDS
+from qiskit_mbqc.compiler.staircase import climb
+from qiskit_mbqc.compiler.walk import Stretch
+from qiskit_mbqc.model.clifford import WORDS, Z
 from tests.oracles import GATES, assert_implements, random_gates
 
 PASSES = {
@@ -101,6 +103,35 @@ def test_a_wide_clifford_is_right():
     pattern = mbqc.to_pattern(circuit)
     assert pattern.num_nodes <= 120
     assert mbqc.verify(pattern, Clifford(circuit))
+
+
+def test_a_triangle_of_targets_saves_a_generic_clifford_many_steps():
+    clifford = random_clifford(20, seed=0)
+    pattern = mbqc.to_pattern(clifford)
+    assert pattern.num_nodes <= 52
+    assert mbqc.verify(pattern, clifford)
+
+
+def test_the_staircase_keeps_the_map_with_one_filler_a_rotation():
+    for seed in range(60):
+        size = 2 + seed % 5
+        program, matrix = random_program(seed, size, 60)
+        builder = Builder(size)
+        builder.add_program(climb(Stretch(program.ops, [Z] * size)), range(size))
+        pattern = emit(builder.finish(program))
+        assert_implements(pattern, matrix, limit=2)
+        rotations = sum(angle is not None for _, angle in program.ops)
+        assert pattern.num_nodes <= 2 * rotations + 4 * size
+
+
+def test_a_scrambling_circuit_takes_two_nodes_a_rotation():
+    circuit = QuantumCircuit(40)
+    for seed in range(60):
+        circuit.compose(random_gates(40, 100, seed, ["h", "s", "cx"]), inplace=True)
+        circuit.t(seed % 40)
+    pattern = mbqc.to_pattern(circuit)
+    assert pattern.num_nodes <= 2 * 60 + 4 * 40
+    assert mbqc.verify(pattern, circuit)
 
 
 def size_of(*gates, qubits=1):
