@@ -12,6 +12,7 @@ MAX_GATES = 20_000_000
 MAX_NESTING = 100
 MAX_MATRIX_QUBITS = 12
 MAX_DENSE_BITS = 26
+MAX_SIGNAL_TERMS = 60_000_000
 
 
 def check_limit(what: str, size: int, limit: int) -> None:

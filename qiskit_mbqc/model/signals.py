@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import accumulate
 from operator import xor
 
 import numpy as np
@@ -20,6 +21,7 @@ from qiskit_mbqc.model.commands import (
     OutputClifford,
     Prepare,
 )
+from qiskit_mbqc.model.limits import MAX_SIGNAL_TERMS, check_limit
 from qiskit_mbqc.model.measurement import pauli_axis
 
 
@@ -95,6 +97,26 @@ def shifted(commands: Iterable[Command], outputs: Sequence[int]) -> Iterator[Com
     """Drop the signals that only flip an outcome, and add them wherever that outcome is used."""
     deferred = list(defer_corrections(commands, outputs))
     measured = np.array([c.node for c in deferred if isinstance(c, Measure)], dtype=object)
+    if len(measured) * len(deferred) > MAX_SIGNAL_TERMS:
+        # Shifted signals can grow quadratically, and as bit sets they are cheap to count first.
+        for terms in accumulate(bits.bit_count() for _, bits in _shifted_bits(deferred)):
+            check_limit("The running count of terms in shifted signals", terms, MAX_SIGNAL_TERMS)
+    for command, bits in _shifted_bits(deferred):
+        domain = NO_SIGNAL
+        if bits:
+            packed = np.frombuffer(bits.to_bytes(bits.bit_length() // 8 + 1, "little"), np.uint8)
+            domain = frozenset(measured[np.unpackbits(packed, bitorder="little").nonzero()])
+        if isinstance(command, Measure):
+            x, z = (domain, NO_SIGNAL) if command.plane == "XY" else (NO_SIGNAL, domain)
+            yield Measure(command.node, command.plane, command.angle, x, z)
+        elif not isinstance(command, Correction):
+            yield command
+        elif domain:
+            yield type(command)(command.node, domain)
+
+
+def _shifted_bits(deferred: list[Command]) -> Iterator[tuple[Command, int]]:
+    """Pair each command with its one remaining signal, in which bit k is the k-th measurement."""
     uses = Counter(node for command in deferred for node in _signals_used(command))
     # Each old outcome as a bit set of new ones, kept only until its last use.
     meanings: dict[int, int] = {}
@@ -103,25 +125,15 @@ def shifted(commands: Iterable[Command], outputs: Sequence[int]) -> Iterator[Com
     def expand(domain: Domain) -> int:
         return reduce(xor, map(meanings.__getitem__, domain), 0)
 
-    def as_domain(bits: int) -> Domain:
-        if not bits:
-            return NO_SIGNAL
-        packed = np.frombuffer(bits.to_bytes(bits.bit_length() // 8 + 1, "little"), dtype=np.uint8)
-        return frozenset(measured[np.unpackbits(packed, bitorder="little").nonzero()])
-
     for command in deferred:
         if isinstance(command, Measure):
             adapt, flip = split_signals(command, command.x_domain, command.z_domain)
             if uses[command.node]:
                 meanings[command.node] = expand(flip) | 1 << place
             place += 1
-            domain = as_domain(expand(adapt))
-            x, z = (domain, NO_SIGNAL) if command.plane == "XY" else (NO_SIGNAL, domain)
-            yield Measure(command.node, command.plane, command.angle, x, z)
-        elif not isinstance(command, Correction):
-            yield command
-        elif domain := as_domain(expand(command.domain)):
-            yield type(command)(command.node, domain)
+            yield command, expand(adapt)
+        else:
+            yield command, expand(_signals_used(command))
         for node in _signals_used(command):
             uses[node] -= 1
             if not uses[node]:

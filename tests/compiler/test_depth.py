@@ -83,3 +83,11 @@ def test_a_split_fan_out_runs_on_aer():
     circuit.t(0)
     circuit.cz(0, range(1, 6))
     assert_drop_in(mbqc.to_dynamic_circuit(circuit, objective="depth"), circuit)
+
+
+def test_signals_that_grow_past_their_limit_are_refused(monkeypatch):
+    monkeypatch.setattr("qiskit_mbqc.model.signals.MAX_SIGNAL_TERMS", 1000)
+    ladder = QuantumCircuit(100)
+    ladder.cx(range(99), range(1, 100))
+    with pytest.raises(mbqc.LimitError, match="terms in shifted signals"):
+        mbqc.to_pattern(ladder, objective="depth")

@@ -27,6 +27,7 @@ _Places: TypeAlias = NDArray[np.intp]
 _MOST_NODES = 60_000
 _MOST_WORDS = 2_000_000_000
 _MOST_EDGES = 1_000_000
+_MOST_CLIFFORD_EDGES = 5_000_000
 
 _AFTER_S, _AFTER_Z = np.array(AFTER_S), np.array(AFTER_Z)
 _NEVER = 2**40
@@ -37,9 +38,9 @@ def remove_dense(state: GraphState) -> bool:
     if sum(state.present) > _MOST_NODES:
         return False
     matrix = _Matrix(state)
-    # A Clifford needs its edges however many they are, and at most this many.
+    # A Clifford on many qubits gets more room, since it can need an edge for each pair of ends.
     ends = len(state.inputs) + len(state.outputs)
-    room = max(_MOST_EDGES, ends * ends // 2, matrix.edges())
+    room = max(_MOST_EDGES, min(ends * ends // 2, _MOST_CLIFFORD_EDGES), matrix.edges())
     steps = fitting = 0
     while matrix.remove_next():
         steps += 1
