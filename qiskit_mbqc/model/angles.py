@@ -6,6 +6,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import TypeAlias
 
+import numpy as np
 from qiskit.circuit import Parameter, ParameterExpression, ParameterVectorElement
 
 from qiskit_mbqc.model.errors import MBQCError
@@ -24,6 +25,8 @@ def checked_angle(value: object) -> Angle:
         if value.parameters:
             return value
         value = value.numeric()
+    elif isinstance(value, np.ndarray) and not value.ndim:
+        value = value.item()
     if isinstance(value, complex) and value.imag == 0:
         value = value.real
     try:

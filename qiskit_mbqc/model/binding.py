@@ -7,6 +7,7 @@ from qiskit.circuit import Parameter, ParameterVector
 
 from qiskit_mbqc.model.angles import Angle, checked_angle
 from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.nodes import is_listing
 
 
 def resolve_values(
@@ -52,7 +53,8 @@ def bound(angle: Angle, values: Mapping[Parameter, Angle]) -> Angle:
 
 def _paired(parameters: Iterable[Parameter], values: object) -> list[tuple[Any, Any]]:
     keys = list(parameters)
-    given = list(values) if isinstance(values, Iterable) else None
+    # A set has no order in which to pair its values.
+    given = list(values) if is_listing(values) and not isinstance(values, set | frozenset) else None
     if given is None or len(given) != len(keys):
         found = repr(values) if given is None else len(given)
         raise MBQCError(f"Expected a sequence of {len(keys)} parameter values, but got {found}.")

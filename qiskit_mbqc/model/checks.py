@@ -11,7 +11,7 @@ from qiskit_mbqc.model.commands import (
     Prepare,
 )
 from qiskit_mbqc.model.errors import MBQCError
-from qiskit_mbqc.model.nodes import checked_node, list_nodes
+from qiskit_mbqc.model.nodes import checked_node, is_listing, list_nodes
 from qiskit_mbqc.model.notation import format_command
 from qiskit_mbqc.model.relabel import relabelled
 
@@ -20,7 +20,7 @@ def checked_commands(
     commands: Iterable[Command], inputs: tuple[int, ...], outputs: tuple[int, ...]
 ) -> tuple[Command, ...]:
     """Return the commands, with plain ints as nodes, or name the first that breaks a rule."""
-    if not isinstance(commands, Iterable):
+    if not is_listing(commands):
         raise MBQCError(f"The commands must be a sequence, not {commands!r}.")
     life = _Lifetimes(inputs, outputs)
     checked = []

@@ -11,7 +11,7 @@ from qiskit_mbqc.model.angles import Angle, checked_angle
 from qiskit_mbqc.model.clifford import WORDS, from_gates
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.measurement import Plane, check_plane
-from qiskit_mbqc.model.nodes import distinct_nodes
+from qiskit_mbqc.model.nodes import distinct_nodes, is_listing
 
 Domain: TypeAlias = frozenset[int]
 NO_SIGNAL: Domain = frozenset()
@@ -107,7 +107,7 @@ class OutputClifford:
     gates: tuple[str, ...]
 
     def __init__(self, node: int, gates: str | Iterable[str]) -> None:
-        if not isinstance(gates, Iterable):
+        if not isinstance(gates, str) and not is_listing(gates):
             raise MBQCError(f'An output Clifford takes gate names such as "h", not {gates!r}.')
         _set(self, "node", node)
         _set(self, "gates", WORDS[from_gates(gates.split() if isinstance(gates, str) else gates)])

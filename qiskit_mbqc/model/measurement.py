@@ -34,7 +34,7 @@ class Measurement:
 
 def check_plane(plane: object) -> None:
     """Refuse anything but the name of a plane."""
-    if plane not in ("XY", "XZ", "YZ"):
+    if not isinstance(plane, str) or plane not in AXES:
         raise MBQCError(f'A measurement plane is "XY", "XZ" or "YZ", not {plane!r}.')
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Integral
+from typing import Any, TypeGuard
 
 from qiskit_mbqc.model.errors import MBQCError
 
@@ -13,9 +14,15 @@ def checked_node(node: object) -> int:
     raise MBQCError(f"A node is a non-negative integer, not {node!r}.")
 
 
+def is_listing(value: object) -> TypeGuard[Iterable[Any]]:
+    """Whether a value lists items. Text does not, nor does an array that is one number."""
+    iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return iterable and getattr(value, "ndim", 1) != 0
+
+
 def distinct_nodes(nodes: Iterable[object], role: str) -> tuple[int, ...]:
     """Return nodes in their order, refusing repeats; `role` is a plural such as "inputs"."""
-    if not isinstance(nodes, Iterable):
+    if not is_listing(nodes):
         raise MBQCError(f"The {role} must be a sequence of nodes, not {nodes!r}.")
     seen: dict[int, None] = {}
     for node in map(checked_node, nodes):

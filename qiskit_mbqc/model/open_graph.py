@@ -11,7 +11,7 @@ import rustworkx as rx
 from qiskit_mbqc.model.angles import Angle
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.measurement import Measurement
-from qiskit_mbqc.model.nodes import checked_node, distinct_nodes
+from qiskit_mbqc.model.nodes import checked_node, distinct_nodes, is_listing
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -115,6 +115,7 @@ class OpenGraph:
         name = {index: graph[index] if labelled else index for index in indices}
         nodes = set(name.values())
         bases = attrs.get("measurements", {}) if measurements is None else measurements
+        bases = _checked_measurements(bases, set(outputs))
         for node in (*inputs, *outputs, *bases):
             if node not in nodes:
                 raise MBQCError(f"Node {node!r} is not in the graph.")
@@ -137,7 +138,7 @@ class OpenGraph:
 
 
 def _checked_edges(edges: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
-    if not isinstance(edges, Iterable):
+    if not is_listing(edges):
         raise MBQCError(f"The edges must be a sequence of pairs of nodes, not {edges!r}.")
     pairs: dict[tuple[int, int], None] = {}
     for edge in edges:

@@ -18,7 +18,7 @@ from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.inner_cliffords import without_inner_cliffords
 from qiskit_mbqc.model.linear_map import zero_branch
 from qiskit_mbqc.model.measurement import Measurement
-from qiskit_mbqc.model.nodes import distinct_nodes, list_nodes
+from qiskit_mbqc.model.nodes import distinct_nodes, is_listing, list_nodes
 from qiskit_mbqc.model.notation import format_lines, html_summary
 from qiskit_mbqc.model.open_graph import OpenGraph
 from qiskit_mbqc.model.relabel import relabelled
@@ -51,6 +51,8 @@ class Pattern(Sequence[Command]):
         parameters: Iterable[Parameter] = (),
     ) -> None:
         inputs, outputs = distinct_nodes(inputs, "inputs"), distinct_nodes(outputs, "outputs")
+        if not is_listing(parameters):
+            raise MBQCError(f"The parameters must be a sequence, not {parameters!r}.")
         commands = checked_commands(commands, inputs, outputs)
         vars(self).update(commands=commands, inputs=inputs, outputs=outputs)
         vars(self)["parameters"] = sorted_parameters([*parameters, *self.parameters])
