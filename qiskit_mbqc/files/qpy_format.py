@@ -53,6 +53,8 @@ def _check_header(data: bytes) -> None:
             f"The file has QPY version {version}, from Qiskit {major}.{minor}, but the installed "
             f"Qiskit reads up to version {qpy.QPY_VERSION}. Upgrade Qiskit to open it."
         )
+    # Each call of qpy.dump on one stream writes a header, and qpy.load sees only the first.
+    circuits *= data.count(data[:18])
     if circuits != 1:
         raise MBQCError(f"The QPY file holds {circuits:,} circuits. Save one circuit to a file.")
     # Version 5 added a byte for the kind of program, 10 one for the symbolic encoding, and 16 a

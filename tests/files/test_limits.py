@@ -71,6 +71,14 @@ CASES = {
     "loop": (THREE + "for int i in [0:10 ** 12] h q[0];", "expanded gate count"),
     "loops": (THREE + "for i in [0:99999] for j in [0:99999] rx(i * j) q;", "expanded gate count"),
     "power": (THREE + "gate g a { h a; t a; } pow(10 ** 15) @ g q[0];", "expanded gate count"),
+    "calls": (
+        THREE + "def g0() { }" + nested("def NEW() { OLD(); OLD(); }") + "g60();",
+        "expanded gate count",
+    ),
+    "callers": (
+        THREE + "def g0() { }" + nested("def NEW() { OLD(); }", 999) + "g999();",
+        "nesting of blocks",
+    ),
     "chain": (TWO + "gate g0 a { }" + nested("gate NEW a { OLD a; }", 999), "gates is 101, .* 100"),
     "brackets": (THREE + "rz(" + "(" * 10**5, "nesting of an expression"),
     "comparisons": (THREE + "if (" + "c[0] == " * 999 + "c[1]) x q;", "nesting of an expression"),
@@ -133,8 +141,10 @@ def test_an_angle_that_doubles_in_each_definition_is_refused():
 def test_what_is_within_the_limits_loads():
     assert len(read_qasm(TWO + "qreg q[10000];" + "h q;" * 3, "f").data) == 30_000
     assert len(read_qasm(TWO + DOUBLING + "qreg q[1]; g20 q;", "f").data) == 1
+    unused = "".join(f"input float p{k};" for k in range(6000))
+    assert read_qasm(THREE + unused, "f").num_parameters == 6001
     deep = "gate g0 a { t a; }" + nested("gate NEW a { OLD a; }", 99)
     assert_implements(mbqc.to_pattern(read_qasm(f"{TWO}{deep} qreg q[1]; g99 q;", "f")), TGate())
     parity = read_qasm(f"{THREE} x q[0]; c = measure q; if ({'c[0] ^ ' * 1001}c[1]) x q[1];", "f")
     parity.measure(1, 1)
-    assert mbqc.run(parity, shots=1) == {"11": 1}
+    assert mbqc.run(parity.assign_parameters([0]), shots=1) == {"11": 1}

@@ -171,6 +171,11 @@ def test_qpy(load, version):
     assert load(data) == qpy.load(io.BytesIO(data))[0]
 
 
+def test_circuits_appended_to_a_qpy_file_are_not_ignored(load):
+    with pytest.raises(mbqc.MBQCError, match="holds 2 circuits"):
+        load(dumped(QuantumCircuit(1)) + dumped(QuantumCircuit(2)))
+
+
 def test_damaged_qpy_is_refused_quietly(load, capfd):
     circuit = QuantumCircuit(2)
     circuit.cx(0, 1)

@@ -9,6 +9,7 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.classical import expr, types
 from qiskit.circuit.library import RXGate, RZGate
 from qiskit.quantum_info import Operator
+from qiskit.transpiler.passes import UnrollForLoops
 from qiskit_aer import AerSimulator
 
 import qiskit_mbqc as mbqc
@@ -53,6 +54,7 @@ def test_the_gates_that_older_qiskit_wrote(gate):
         "rz(-2^2) q[0]; rz(2^-1) q[0]; rz(2^3^0.5) q[0]; rz(1/2*pi) q[0]; rz(1-2-3/4/5) q[0];",
         "u3(sin(1)+cos(2), tan(.5)*exp(1.), ln(2)/sqrt(3)) q[0]; U(0,1e0,+2) q[1]; CX q[1],q[0];",
         "opaque delay(t) a; delay(20) q[0];;",
+        "opaque swap a, b; opaque rzz(t) a, b; swap q[0], q[1]; rzz(1) q[2], q[1];",
         "opaque magic(a) b, d; magic(1) q[2], q[0];",
         "qreg empty[0]; h empty; qreg input[1]; creg for[1]; x input; measure input -> for;",
     ],
@@ -67,6 +69,7 @@ def test_version_2_agrees_with_qiskit(body):
         "h q[0:1]; x q[{0, 2}]; z q[-1]; y q[0:2:2]; s q[1:]; barrier; c = measure q; reset q[0];",
         "qubit a; bit b = measure a; c[1] = measure q[0]; measure q[1] -> c[0]; gphase(0.5);",
         "if (c[0]) x q[0]; else { h q[1]; if (!c[1]) z q[2]; } if (c == 3) { reset q[0]; }",
+        "h q[:-1:1]; input float unused; input angle used; rx(used) q[0];",
         "@note a; b\nx q[1:2][0];",
         "if (3 == c) x q[0]; if (c[0] != true) y q[0]; if (false == c[1]) z q[0];",
         "while (c[0] == true) { h q[0]; c[0] = measure q[0]; if (c[1]) break; else continue; }",
@@ -89,6 +92,64 @@ def test_modifiers_and_phases_agree_with_qiskit():
     expected = Operator(qasm3.loads(text))
     assert Operator(read(text)) == expected
     assert_implements(mbqc.to_pattern(read(text)), expected.data, limit=2)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("rx(1/2) q[0]; ry(1/2) q[1];", r"1/2 divides whole numbers and is 0.*1\.0/2"),
+        ("rz(-7/2 * pi / 3) q[0];", "-7/2 divides whole numbers and is -4"),
+        ("pow(3/2) @ s q[0];", "3/2 divides whole numbers and is 1"),
+        ("h q[1::2];", "first:step:last"),
+    ],
+)
+def test_what_may_surprise_is_read_as_qiskit_does_with_one_warning(body, message):
+    with pytest.warns(UserWarning, match=f"^f:4: .*{message}") as caught:
+        circuit = read(THREE + body)
+    assert len(caught) == 1
+    assert Operator(circuit) == Operator(qasm3.loads(THREE + body))
+
+
+def test_a_loop_variable_divides_as_in_qiskit():
+    text = THREE + "for int i in [1:2] { rx(i / 2) q[0]; rz(-(i + 1) / 4) q[0]; h q[0]; }"
+    with pytest.warns(UserWarning, match="1/2 depends on a loop variable and is read as 0.5"):
+        circuit = read(text)
+    assert Operator(circuit) == Operator(UnrollForLoops()(qasm3.loads(text)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_whole_numbers_in_indices_and_shifts():
+    circuit = read(THREE + "for int i in [1:2] { p(pi / (1 << i)) q[i / 2]; x q[5 >> i]; }")
+    assert circuit == read(TWO + "p(pi/2) q[0]; x q[2]; p(pi/4) q[1]; x q[1];")
+
+
+def test_a_branch_on_constants_is_settled_while_reading():
+    circuit = read(
+        THREE + "for int i in [0:2] { if (i < 2 && !(i & 1)) cx q[i], q[i + 1]; "
+        "else if (i != 2) { t q[i + 1]; } else h q[i]; } if (false) if (c[0]) x q; else y q;"
+    )
+    assert circuit == qasm2.loads(TWO + "cx q[0], q[1]; t q[2]; h q[2];")
+
+
+def test_an_else_after_a_loop_belongs_to_the_if_around_it():
+    loop = "for int i in [0:1] if (c[1]) rx(i) q[0]; else ry(i) q[0];"
+    for body in ("for int i in [0:1] rx(i) q[0];", "for int i in [1:0] { rx(i) q[0]; }", loop):
+        bare = read(f"{THREE} if (c[0]) {body} else x q[1];")
+        assert bare == read(f"{THREE} if (c[0]) {{ {body} }} else {{ x q[1]; }}")
+        assert bare.data[0].operation.blocks[1].count_ops() == {"x": 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TWO + "opaque delay(t) a; gate g a { h a; delay(10) a; t a; } g q[1];",
+        THREE + "gate g a { h a; delay[10ns] a; t a; } g q[1];",
+        "gate g a { h a; t a; } qubit[3] q; g q[-2];",
+    ],
+)
+def test_a_delay_in_a_definition_and_a_file_without_a_header(text):
+    circuit = pickle.loads(pickle.dumps(read(text)))
+    assert_implements(mbqc.to_pattern(circuit), qasm2.loads(TWO + "h q[1]; t q[1];"))
 
 
 def test_physical_qubits():
@@ -201,6 +262,17 @@ def test_includes_are_found_beside_the_file_that_names_them(tmp_path):
         mbqc.load(main)
 
 
+def test_includes_are_also_found_where_qiskit_looks(tmp_path, monkeypatch):
+    (tmp_path / "work" / "lib").mkdir(parents=True)
+    (tmp_path / "shared.inc").write_text("gate one a { t a; }")
+    (tmp_path / "work" / "lib" / "inner.inc").write_text("gate two a { one a; h a; }")
+    (tmp_path / "work" / "lib" / "outer.inc").write_text('include "lib/inner.inc";')
+    main = tmp_path / "work" / "main.qasm"
+    main.write_text(TWO + 'include "shared.inc"; include "lib/outer.inc"; two q[1];')
+    monkeypatch.chdir(tmp_path)
+    assert Operator(mbqc.load(main)) == Operator(qasm2.load(main))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -230,9 +302,12 @@ def test_includes_are_found_beside_the_file_that_names_them(tmp_path):
         (TWO + "gate g a { h q[0]; }", "only on the qubits that it names"),
         (TWO + 'include "absent.inc";', "'absent.inc' is not beside"),
         (TWO + "/* open\n h q;", "never closed"),
-        (THREE + "rx(1/2) q[0];", r"divides whole numbers.*1\.0/2"),
+        (THREE + "if (int[3](c) == 1) x q;", "cast to 'int' is not supported"),
+        (THREE + "if (false) { x q;", "ends inside this statement"),
+        (THREE + "for int i in [1:0] { x q[i];", "ends inside this statement"),
+        (TWO + "qubit[2] r;", "'qubit' is OpenQASM 3"),
         (THREE + "rx(2^3) q[0];", "power is written|angle must be a number"),
-        (THREE + "def f() { }", "'def' are not supported"),
+        (THREE + "extern f();", "'extern' are not supported"),
         (THREE + "c[0] = 1;", "only assignment supported"),
         (THREE + "int n; n = c; x q[0];", "only assignment supported"),
         (THREE + "int n; rx(n) q[0];", "variables such as 'n'"),
@@ -256,12 +331,15 @@ def test_a_definition_that_fails_for_its_angles_is_named():
         mbqc.to_pattern(circuit)
 
 
+@pytest.mark.filterwarnings("ignore:f.1")
 def test_damaged_programs_are_read_or_refused_on_one_line():
     program = THREE + (
         "input float t; const int n = 2; gate g(a) x, y { rx(a / 2) x; barrier x, y; cx x, y; }"
         "let r = q[0:1] ++ q[{2}]; ctrl @ pow(2) @ g(t) q[0], q[1], q[2]; rz(0.5) r[1]; h q;"
         "for int i in [0:n] { c[i] = measure q[i]; } if (c == 3 && !c[0]) x q[0]; else reset q;"
         "while (c[0] ^ c[1]) { delay[2ns] q[0]; break; } box { gphase(-pi); } barrier q;"
+        "def m(qubit a, float w) -> bit { bit b; rx(w) a; b = measure a; return b; }"
+        "def f(qubit[3] a, bit b) { if (b) x a[n]; } c[0] = m(q[1], t); f(q, c[0]);"
         "int s; s = c; switch (s) { case 0, 1 { x q; } default { } } if (uint[3](c[0]) < c) x q;"
     )
     tokens, rng, refused = re.findall(r'".*?"|[\w.]+|[=&+]{2}|\S', program), random.Random(0), 0

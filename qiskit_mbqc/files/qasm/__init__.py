@@ -11,7 +11,7 @@ binds the parameters of a defined gate in alphabetical order rather than as decl
     conditions.py    tests of classical bits
     expressions.py   the grammar of angles, sizes, operands and conditions
     steps.py         what statements become, their expanded size, and the circuit made of them
-    operations.py, declarations.py, control_flow.py    the statements
+    operations.py, control_flow.py, subroutines.py, declarations.py    the statements
     reading.py       whole programs and includes
     simple_tests.py  any condition as tests of one bit or one register
     writing.py       circuits to OpenQASM 3 that Qiskit can read back

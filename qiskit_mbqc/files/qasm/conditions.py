@@ -1,6 +1,7 @@
 """Classical conditions: from OpenQASM's operators to Qiskit's expressions."""
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -33,6 +34,20 @@ _LOGIC = {
     "!": expr.logic_not,
     "~": expr.bit_not,
 }
+# Without ^, so that 2^3 in an angle is refused rather than read as 1.
+_ON_CONSTANTS: dict[str, Callable[..., int]] = {
+    "||": lambda left, right: bool(left or right),
+    "&&": lambda left, right: bool(left and right),
+    "|": operator.or_,
+    "&": operator.and_,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "!": operator.not_,
+}
 
 
 def classical(value: Any, known: Symbols) -> Any:
@@ -50,8 +65,10 @@ def classical(value: Any, known: Symbols) -> Any:
     )
 
 
-def logic(name: str, operands: Sequence[Any], known: Symbols) -> expr.Expr:
+def logic(name: str, operands: Sequence[Any], known: Symbols) -> Any:
     """Apply an operator that is not arithmetic."""
+    if name in _ON_CONSTANTS and all(isinstance(operand, int) for operand in operands):
+        return _ON_CONSTANTS[name](*operands)
     if name in ("==", "!="):
         first, second = reversed(operands) if isinstance(operands[0], int) else operands
         if _is_slice(first) and isinstance(second, int):

@@ -13,11 +13,9 @@ from qiskit_mbqc.files.qasm.expressions import Expressions
 from qiskit_mbqc.files.qasm.scanner import Scanner
 from qiskit_mbqc.files.qasm.steps import Block, Broadcast, Scope, Switch, broadcast_length
 from qiskit_mbqc.files.qasm.symbols import Symbols
+from qiskit_mbqc.files.qasm.values import LoopValue
 from qiskit_mbqc.model.errors import MBQCError
 
-# Braces around something that has no semicolon are a set such as {1, 2}, not a block.
-_BRACKET = re.compile(r"(\{\s*[^{};\s][^{};]*\})|[{};]")
-_GOES_ON = re.compile(r"\s*else\b")
 _JUMP = re.compile(r"\b(?:break|continue)\b")
 
 
@@ -37,6 +35,11 @@ class ControlFlow:
     def branch(self, block: Block) -> None:
         """Read what follows `if`."""
         condition = self.values.condition()
+        if isinstance(condition, expr.Value):
+            self._settled(block, taken=bool(condition.value))
+            if self.scanner.accept("else"):
+                self._settled(block, taken=not condition.value)
+            return
         bodies = [self._body()]
         steps = bodies[0].steps
         if self.known.version == 2 and len(steps) == 1 and isinstance(steps[0], Broadcast):
@@ -85,7 +88,7 @@ class ControlFlow:
         name = scanner.name()
         scanner.expect("in")
         values = self._loop_values()
-        text = self._body_text()
+        text = scanner.statement_text()
         used = re.search(rf"\b{re.escape(name)}\b", text)
         if used and not _JUMP.search(text):
             # A loop of Qiskit's cannot pick a qubit by its variable.
@@ -113,12 +116,20 @@ class ControlFlow:
         body = self._body()
         block.add(Scope("box", arguments, [body]), body.size)
 
+    def _settled(self, block: Block, *, taken: bool) -> None:
+        """Read a branch on a constant. One not taken is skipped: its indices need not be valid."""
+        if taken:
+            body = self._body()
+            block.add(body, body.size)
+        else:
+            self.scanner.seek(self.scanner.behind + len(self.scanner.statement_text()))
+
     def _write_out(self, block: Block, name: str, values: Sequence[int]) -> None:
         start, outer = self.scanner.behind, self.repeats
         self.repeats *= len(values)
         for value in values:
             self.scanner.seek(start)
-            body = self._body({name: value})
+            body = self._body({name: LoopValue(value)})
             # One round shows the size of them all, long before they would have been read.
             check_gates(self.repeats * max(body.size, 1))
             block.add(body, body.size)
@@ -139,17 +150,6 @@ class ControlFlow:
         values = self.values.span(first)
         self.scanner.expect("]")
         return values
-
-    def _body_text(self) -> str:
-        """Look ahead at the block or the single statement that comes next."""
-        text, start, depth = self.scanner.text, self.scanner.behind, 0
-        for match in _BRACKET.finditer(text, start):
-            if match[1]:
-                continue
-            depth += {"{": 1, "}": -1, ";": 0}[match[0]]
-            if depth <= 0 and not _GOES_ON.match(text, match.end()):
-                return text[start : match.end()]
-        return text[start:]
 
     def _body(self, names: dict[str, Any] | None = None) -> Block:
         block, known = Block(), self.known

@@ -6,14 +6,12 @@ from qiskit.circuit import Parameter
 
 from qiskit_mbqc.files.messages import quoted
 from qiskit_mbqc.files.qasm.expressions import Expressions
-from qiskit_mbqc.files.qasm.operations import Operations
 from qiskit_mbqc.files.qasm.scanner import Scanner
 from qiskit_mbqc.files.qasm.steps import Block
+from qiskit_mbqc.files.qasm.subroutines import Subroutines
 from qiskit_mbqc.files.qasm.symbols import Symbols
-from qiskit_mbqc.files.qasm.values import SWITCH_VARIABLE, Bits
+from qiskit_mbqc.files.qasm.values import NUMERIC_TYPES, SWITCH_VARIABLE, Bits
 from qiskit_mbqc.model.errors import MBQCError
-
-NUMERIC_TYPES = ("int", "uint", "float", "angle")
 
 
 @dataclass
@@ -23,7 +21,7 @@ class Declarations:
     scanner: Scanner
     known: Symbols
     values: Expressions
-    operations: Operations
+    calls: Subroutines
 
     def input(self) -> None:
         """Read what follows `input`, which becomes a `Parameter`."""
@@ -31,7 +29,8 @@ class Declarations:
             raise self.scanner.unexpected("'float' or 'angle' as the type of an input")
         self.values.size()
         name = self.scanner.name()
-        self.known.declare(name, Parameter(name))
+        self.known.declare(name, parameter := Parameter(name))
+        self.known.inputs.append(parameter)
         self.scanner.expect(";")
 
     def register(self, block: Block, word: str) -> None:
@@ -43,8 +42,7 @@ class Declarations:
             size, name = self.values.size(), scanner.name()
         bits = self.known.add_bits(name, word[0] == "q", size)
         if word == "bit" and scanner.accept("="):
-            if scanner.accept("measure"):
-                self.operations.measure(block, bits)
+            if self.calls.assign(block, bits):
                 return
             if self.values.integer():
                 raise MBQCError("Classical bits can start only at 0.")

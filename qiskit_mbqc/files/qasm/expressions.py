@@ -25,6 +25,7 @@ from qiskit_mbqc.files.qasm.values import (
     Formula,
     as_angle,
     calculate,
+    whole_quotient,
 )
 from qiskit_mbqc.model.errors import MBQCError
 
@@ -43,8 +44,7 @@ class Expressions:
         self._scanner = scanner
         self._known = known
         self._depth = self._steps = 0
-        # In OpenQASM 3, 1/2 is 0 ("whole"), is refused ("doubtful") or is a half ("real").
-        self._division = "whole"
+        self._in_angle = False
 
     def listed(self, read: Callable[[], _Item], closer: str) -> list[_Item]:
         """Read items with commas between them, and the token that closes the list."""
@@ -57,26 +57,26 @@ class Expressions:
 
     def angle(self) -> Any:
         """Read an angle, which inside a gate definition may be a `Formula`."""
-        value = self._read("doubtful")
+        value = self._read(in_angle=True)
         return value if isinstance(value, Formula) else as_angle(value)
 
     def real(self) -> float:
-        """Read a constant in which 1/2 is a half, as in `pow(1/2) @`."""
-        value = self._read("real")
+        """Read a real constant, as in `pow(0.5) @`."""
+        value = self._read(in_angle=True)
         if isinstance(value, Formula | ParameterExpression):
             raise MBQCError("Expected a constant here, not a parameter.")
         return float(as_angle(value))
 
     def integer(self) -> int:
         """Read a constant whole number."""
-        value = self._read("whole")
+        value = self._read()
         if not isinstance(value, int):
             raise MBQCError("Expected a constant whole number.")
         return int(value)
 
     def bits(self, quantum: bool | None = None) -> Bits:
         """Read an operand; `quantum` says which kind it must be."""
-        value = self._read("whole")
+        value = self._read()
         if not isinstance(value, Bits) or quantum not in (None, value.quantum):
             wanted = {True: "qubits", False: "classical bits", None: "bits"}[quantum]
             raise MBQCError(f"Expected {wanted} here.")
@@ -88,13 +88,13 @@ class Expressions:
         value = self.test()
         self._scanner.expect(")")
         try:
-            return simplest_condition(expr.lift(value))
+            return simplest_condition(expr.lift(bool(value) if isinstance(value, int) else value))
         except (TypeError, ValueError) as error:
             raise MBQCError(f"This is not a condition: {cause(error)}.") from None
 
     def test(self) -> Any:
         """Read a classical bit, a register or an expression of them."""
-        return classical(self._read("whole"), self._known)
+        return classical(self._read(), self._known)
 
     def size(self) -> int | None:
         """Read a size such as `[4]`, if one comes next."""
@@ -130,12 +130,12 @@ class Expressions:
             raise MBQCError("A range needs a step that is not 0, and ends that fit 62 bits.")
         return range(first, last + (1 if step > 0 else -1), step)
 
-    def _read(self, division: str) -> Any:
+    def _read(self, *, in_angle: bool = False) -> Any:
         if not self._depth:
             self._steps = 0
-        outer, self._division = self._division, division
+        outer, self._in_angle = self._in_angle, in_angle
         value = self._binary(0)
-        self._division = outer
+        self._in_angle = outer
         return value
 
     def _binary(self, level: int) -> Any:
@@ -156,6 +156,9 @@ class Expressions:
                     self._count_step()
                     terms.append(self._binary(_PRECEDENCE[name] + 1))
                 value = joined(name, terms, self._known)
+            elif name in ("<<", ">>") and isinstance(value, int) and isinstance(right, int):
+                scale = calculate("**", 2, right)
+                value = calculate("*" if name == "<<" else "//", value, scale)
             elif name in ARITHMETIC:
                 value = self._calculated(name, value, right)
             else:
@@ -185,6 +188,8 @@ class Expressions:
             name = scanner.take()
             if name in ("bool", "uint") and self._known.version == 3:
                 return self._cast(name)
+            if name in ("int", "float", "angle", "bit") and name not in self._known.names:
+                raise MBQCError(f"A cast to {name!r} is not supported, only to 'bool' and 'uint'.")
             if name not in FUNCTIONS or scanner.token != "(":
                 value = self._known.value(name)
                 while scanner.accept("["):
@@ -225,27 +230,31 @@ class Expressions:
             places = [bits.places[inside(index)] for index in self.listed(self.integer, "}")]
             scanner.expect("]")
             return Bits(bits.quantum, places)
-        first = inside(0 if scanner.token == ":" else self.integer())
+        from_edge = scanner.token == ":"
+        first = inside(0 if from_edge else self.integer())
         if not scanner.accept(":"):
             scanner.expect("]")
             return Bits(bits.quantum, (bits.places[first],), single=True)
+        if scanner.accept(":"):
+            self._doubt("In OpenQASM 3 a slice is first:step:last, so what follows :: is no step.")
         span = range(first, size) if scanner.token == "]" else self.span(first)
         scanner.expect("]")
         last = inside(span.stop - (1 if span.step > 0 else -1))
+        first = size - 1 if from_edge and span.step < 0 else first
         stop = last + 1 if span.step > 0 else last - 1 if last else None
         return Bits(bits.quantum, bits.places[first : stop : span.step])
 
     def _calculated(self, name: str, left: Any, right: Any) -> Any:
         whole = self._known.version == 3 and isinstance(left, int) and isinstance(right, int)
-        if name != "/" or not whole or not right or self._division == "real":
+        if name != "/" or not whole or not right:
             return calculate(name, left, right)
-        quotient = abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
-        if left % right and self._division == "doubtful":
-            raise MBQCError(
-                f"In OpenQASM 3, {left}/{right} divides whole numbers and is {quotient}, which is "
-                f"rarely meant in an angle. Write {left}.0/{right}, or {quotient}."
-            )
+        quotient, doubt = whole_quotient(left, right, in_angle=self._in_angle)
+        self._doubt(doubt)
         return quotient
+
+    def _doubt(self, message: str | None) -> None:
+        if message and not self._known.doubt:
+            self._known.doubt = f"{self._scanner.place()}: {message}"
 
     def _count_step(self) -> None:
         self._steps += 1

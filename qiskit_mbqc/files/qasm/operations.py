@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import partial
 from typing import Any
 
 from qiskit.circuit import Delay, Measure, Reset
@@ -9,7 +10,7 @@ from qiskit.circuit import Delay, Measure, Reset
 from qiskit_mbqc.files.bounds import check_nesting, check_qubits
 from qiskit_mbqc.files.messages import quoted
 from qiskit_mbqc.files.qasm.expressions import Expressions
-from qiskit_mbqc.files.qasm.gates import Call, Definition, Kind, barrier, modified
+from qiskit_mbqc.files.qasm.gates import BUILT_IN, Call, Definition, Kind, barrier, modified
 from qiskit_mbqc.files.qasm.scanner import Scanner
 from qiskit_mbqc.files.qasm.steps import Block, Broadcast, Fence, broadcast_length
 from qiskit_mbqc.files.qasm.symbols import Symbols
@@ -108,8 +109,11 @@ class Operations:
         angles = self._values.listed(scanner.name, ")") if scanner.accept("(") else []
         qubits = self._values.listed(scanner.name, ";" if opaque else "{")
         if opaque:
-            # Qiskit declares its delay in this way.
-            if name != "delay":
+            # Qiskit declares its delay in this way, and other tools the gates of a device.
+            usual = BUILT_IN.get(name)
+            if usual and (usual.num_angles, usual.num_qubits) == (len(angles), len(qubits)):
+                known.define(name, usual)
+            elif name != "delay":
                 known.define(
                     name, Kind(Definition(name, len(qubits), None), len(angles), len(qubits))
                 )
@@ -135,6 +139,10 @@ class Operations:
             operands = self._operands()
             operands = operands or [Bits(True, (-1 - k,), True) for k in range(num_qubits)]
             kind = barrier(len(operands))
+        elif "delay" not in self._known.gates and self._scanner.accept("delay"):
+            kind = Kind(partial(Delay, *self._values.duration()), 0, 1)
+            operands = [self._values.bits(True)]
+            self._scanner.expect(";")
         elif self._scanner.token in ("measure", "reset", "if", "for", "while"):
             raise MBQCError(f"A gate definition holds only gates, not {self._scanner.take()!r}.")
         else:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,24 +11,25 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from qiskit_mbqc.files.bounds import check_gates, check_nesting
-from qiskit_mbqc.files.messages import cause, prefixed, quoted
+from qiskit_mbqc.files.messages import cause, plain, prefixed, quoted
 from qiskit_mbqc.files.qasm.control_flow import ControlFlow
-from qiskit_mbqc.files.qasm.declarations import NUMERIC_TYPES, Declarations
+from qiskit_mbqc.files.qasm.declarations import Declarations
 from qiskit_mbqc.files.qasm.expressions import Expressions
 from qiskit_mbqc.files.qasm.operations import Operations
 from qiskit_mbqc.files.qasm.scanner import END, NAME, NUMBER, STRING, Scanner
 from qiskit_mbqc.files.qasm.steps import Block, build
+from qiskit_mbqc.files.qasm.subroutines import Subroutines
 from qiskit_mbqc.files.qasm.symbols import Symbols
-from qiskit_mbqc.files.qasm.values import SWITCH_VARIABLE, Bits
+from qiskit_mbqc.files.qasm.values import NUMERIC_TYPES, SWITCH_VARIABLE, Bits
 from qiskit_mbqc.files.streams import check_size, decode, display_name, read_bytes
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.progress import Progress
 
 _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
-_SIGN_OF_VERSION_3 = re.compile(r"^\s*(?:qubit|bit|input)\b|stdgates\.inc|\$\d", re.MULTILINE)
+_SIGN_OF_VERSION_3 = re.compile(r"(?:\A|[;}])\s*(?:qubit|bit|input|const|def)\b|stdgates\.inc|\$\d")
 _ASSIGNMENT = re.compile(r"\s*(?:\[|[-+*/^&|]?=)")
-_ONLY_AT_TOP = ("include", "gate", "opaque", "qreg", "creg", "qubit", "bit", "input")
-_UNSUPPORTED = {"def", "defcal", "defcalgrammar", "cal", "extern", "return", "end"}
+_ONLY_AT_TOP = ("include", "gate", "opaque", "qreg", "creg", "qubit", "bit", "input", "def")
+_UNSUPPORTED = {"defcal", "defcalgrammar", "cal", "extern", "end"}
 _UNSUPPORTED |= {"array", "bool", "complex", "duration", "stretch", "pragma", "#"}
 _GATES_BETWEEN_UPDATES = 20_000
 
@@ -42,8 +44,7 @@ def read_qasm(text: str, path: str) -> QuantumCircuit:
             program.known.version = _version(scanner)
             block = _Statements(scanner, program).file()
         except MBQCError:
-            last = program.reading[-1]
-            with prefixed(f"{display_name(last.path)}:{last.line()}"):
+            with prefixed(program.reading[-1].place()):
                 raise
         progress.update(f"building {block.size:,} gates")
         with prefixed(display_name(path)):
@@ -51,6 +52,9 @@ def read_qasm(text: str, path: str) -> QuantumCircuit:
                 build(block, program.known)
             except QiskitError as error:
                 raise MBQCError(f"Qiskit cannot build this circuit: {cause(error)}") from None
+            _keep_unused_inputs(program.known)
+    if program.known.doubt:
+        warnings.warn(plain(program.known.doubt), stacklevel=4)
     return program.known.circuit
 
 
@@ -68,6 +72,15 @@ def read_angles(text: str) -> list[float]:
     if scanner.kind != END:
         raise scanner.unexpected("an operator or a comma")
     return angles
+
+
+def _keep_unused_inputs(known: Symbols) -> None:
+    """Let the circuit accept every input, as Qiskit does, so that a list of values fits."""
+    zeros = [0 * each for each in known.inputs if not known.circuit.has_parameter(each)]
+    # Added in pairs, since Qiskit overflows its stack on a deep expression.
+    while len(zeros) > 1:
+        zeros = [sum(zeros[k : k + 2]) for k in range(0, len(zeros), 2)]
+    known.circuit.global_phase += sum(zeros)
 
 
 def _version(scanner: Scanner) -> int:
@@ -109,8 +122,9 @@ class _Statements:
         self.scanner, self.program, self.known = scanner, program, program.known
         self.values = Expressions(scanner, self.known)
         self.operations = Operations(scanner, self.known, self.values)
-        self.declarations = Declarations(scanner, self.known, self.values, self.operations)
         self.control = ControlFlow(scanner, self.known, self.values, self._statement)
+        self.calls = Subroutines(self.control, self.operations, program.reading)
+        self.declarations = Declarations(scanner, self.known, self.values, self.calls)
         self.keywords = self._keywords()
 
     def file(self) -> Block:
@@ -154,6 +168,7 @@ class _Statements:
             "break": partial(control.jump, word="break"),
             "continue": partial(control.jump, word="continue"),
             "box": control.box,
+            "def": lambda _: self.calls.define(),
         }
 
     def _statement(self, block: Block) -> None:
@@ -162,6 +177,8 @@ class _Statements:
         self.program.progress.update(f"{scanner.behind / len(scanner.text):.0%}")
         if modern and word in known.names and _ASSIGNMENT.match(scanner.text, scanner.end):
             self._assignment(block)
+        elif modern and self.calls.is_next():
+            self.calls.call(block)
         elif word in known.gates:
             self.operations.gate(block)
         elif word in self.keywords:
@@ -177,6 +194,12 @@ class _Statements:
         elif modern and word in _UNSUPPORTED:
             scanner.take()
             raise MBQCError(f"OpenQASM 3 statements that start with {word!r} are not supported.")
+        elif modern and word == "return":
+            scanner.take()
+            raise MBQCError("'return' is supported only as the last statement of a subroutine.")
+        elif word in ("qubit", "bit"):
+            scanner.take()
+            raise MBQCError(f"{word!r} is OpenQASM 3, but the file says that it is OpenQASM 2.")
         elif scanner.kind == NAME:
             self.operations.gate(block)
         else:
@@ -186,8 +209,7 @@ class _Statements:
         scanner = self.scanner
         if isinstance(self.known.names[scanner.token], Bits):
             target = self.values.bits(False)
-            if scanner.accept("=") and scanner.accept("measure"):
-                self.operations.measure(block, target)
+            if scanner.accept("=") and self.calls.assign(block, target):
                 return
         elif self.known.names[name := scanner.take()] is SWITCH_VARIABLE and scanner.accept("="):
             # Qiskit writes a switch on c as `name = c; switch (name)`.
@@ -205,9 +227,14 @@ class _Statements:
         scanner.expect(";")
         if name in _BUILT_IN_INCLUDES:
             return
-        path = os.path.join(os.path.dirname(os.path.expanduser(scanner.path)) or ".", name)
-        if not os.path.isfile(path):
-            raise MBQCError(f"The included file {quoted(name)} is not beside this one.")
+        # Qiskit's reader looks in the last two of these.
+        files = (scanner.path, program.reading[0].path, "")
+        folders = [os.path.dirname(os.path.expanduser(file)) or "." for file in files]
+        found = (os.path.join(folder, name) for folder in folders)
+        if (path := next(filter(os.path.isfile, found), None)) is None:
+            raise MBQCError(
+                f"The included file {quoted(name)} is not beside this one or in the working folder."
+            )
         key = os.path.realpath(path)
         if any(key == os.path.realpath(other.path) for other in program.reading):
             raise MBQCError(f"The file {quoted(name)} includes itself.")

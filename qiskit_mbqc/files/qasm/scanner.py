@@ -3,6 +3,7 @@
 import re
 
 from qiskit_mbqc.files.messages import quoted
+from qiskit_mbqc.files.streams import display_name
 from qiskit_mbqc.model.errors import MBQCError
 
 NAME, NUMBER, STRING, END = "name", "number", "string", "end"
@@ -20,6 +21,9 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
+# Braces around something that has no semicolon are a set such as {1, 2}, not a block.
+_STRUCTURE = re.compile(r"(\{\s*[^{};\s][^{};]*\})|[{};]|\bif\b")
+_ELSE = re.compile(r"\s*else\b")
 
 
 class Scanner:
@@ -88,9 +92,27 @@ class Scanner:
             found += f" (U+{ord(token):04X}, which is not ASCII)"
         return MBQCError(f"Expected {wanted}, but found {found}.")
 
-    def line(self) -> int:
-        """Return the line of the last token taken."""
-        return self.text.count("\n", 0, self.behind) + 1
+    def statement_text(self) -> str:
+        """Look ahead at the block or the single statement that comes next."""
+        depth = open_ifs = 0
+        for match in _STRUCTURE.finditer(self.text, self.behind):
+            if match[1]:
+                continue
+            if match[0] == "if":
+                open_ifs += not depth
+                continue
+            depth += {"{": 1, "}": -1, ";": 0}[match[0]]
+            if depth <= 0:
+                # Any other `else` belongs to an `if` around this statement.
+                if not (open_ifs and _ELSE.match(self.text, match.end())):
+                    return self.text[self.behind : match.end()]
+                open_ifs -= 1
+        raise MBQCError("The file ends inside this statement.")
+
+    def place(self) -> str:
+        """Return the file and the line of the last token taken."""
+        line = self.text.count("\n", 0, self.behind) + 1
+        return f"{display_name(self.path)}:{line}"
 
 
 def _blanked(match: re.Match[str]) -> str:

@@ -5,7 +5,7 @@ from collections import ChainMap
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import Clbit, Qubit
+from qiskit.circuit import Clbit, Parameter, Qubit
 
 from qiskit_mbqc.files.bounds import check_clbits, check_gates, check_qubits
 from qiskit_mbqc.files.messages import quoted
@@ -35,6 +35,9 @@ class Symbols:
         self.names: ChainMap[str, Any] = ChainMap({}, _CONSTANTS)
         self._defined: set[str] = set()
         self.physical = False
+        self.inputs: list[Parameter] = []
+        #: The warning about the first place that may not mean what its author thought.
+        self.doubt: str | None = None
         self._aliased = 0
 
     @property

@@ -17,6 +17,8 @@ from qiskit_mbqc.files.messages import cause
 from qiskit_mbqc.model.angles import Angle, checked_angle
 from qiskit_mbqc.model.errors import MBQCError
 
+NUMERIC_TYPES = ("int", "uint", "float", "angle")
+
 #: Each function in a file, as a function of floats and as a method of parameter expressions.
 FUNCTIONS: dict[str, tuple[Callable[[float], float], str]] = {
     "sin": (math.sin, "sin"),
@@ -35,6 +37,7 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
+    "//": operator.floordiv,
     "%": operator.mod,
     "**": operator.pow,
 }
@@ -48,6 +51,10 @@ class Bits:
     places: Sequence[int]
     single: bool = False
     register: ClassicalRegister | None = None
+
+
+class LoopValue(int):
+    """A whole number that depends on the variable of a loop that is being written out."""
 
 
 #: The value of `int name;`, which Qiskit declares to hold the target of a switch.
@@ -78,6 +85,27 @@ def calculate(name: str, *operands: Any) -> Any:
     if isinstance(result, complex):
         raise MBQCError(f"Cannot evaluate {name!r}: the result is not real.")
     return result
+
+
+def whole_quotient(left: int, right: int, *, in_angle: bool) -> tuple[int | float, str | None]:
+    """Divide whole numbers as Qiskit reads OpenQASM 3, and say if that may not be what was meant.
+
+    The language rounds. But Qiskit's loop variable is a `Parameter`, which divides as a real number
+    in the files that Qiskit writes and reads.
+    """
+    looped = LoopValue in (type(left), type(right))
+    whole = LoopValue(left // right) if looped else left // right
+    if not in_angle or not left % right:
+        return whole, None
+    if looped:
+        return left / right, (
+            f"{left}/{right} depends on a loop variable and is read as {left / right:g}, as in "
+            f"Qiskit, although OpenQASM 3 rounds it to {whole}. Write a decimal point to be sure."
+        )
+    return whole, (
+        f"In OpenQASM 3, {left}/{right} divides whole numbers and is {whole}, which is rarely "
+        f"meant here. Write {left}.0/{right} for {left / right:g}."
+    )
 
 
 def evaluate(value: Any, angles: Sequence[Any]) -> Any:
@@ -111,4 +139,8 @@ def _arithmetic(name: str, first: Any, second: Any) -> Any:
     if name == "**" and isinstance(first, int) and isinstance(second, int) and abs(second) > 64:
         first = float(first)
     result = ARITHMETIC[name](first, second)
-    return float(result) if isinstance(result, int) and result.bit_length() > 64 else result
+    if not isinstance(result, int):
+        return result
+    if result.bit_length() > 64:
+        return float(result)
+    return LoopValue(result) if LoopValue in (type(first), type(second)) else result
