@@ -2,31 +2,28 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qiskit.circuit import ClassicalRegister
 from qiskit.transpiler import Target
 
 from qiskit_mbqc.compiler import program as compiled
 from qiskit_mbqc.compiler.lowering import lower_instructions
-from qiskit_mbqc.export.buses import Bus, Planner, Star, bridge, find_stars
+from qiskit_mbqc.export.bus_writing import Writer
+from qiskit_mbqc.export.buses import Bus, Planner, Star, find_stars
 from qiskit_mbqc.export.device import Device, check_width
 from qiskit_mbqc.export.feed_forward import (
-    CLIFFORDS,
-    EVEN,
-    ONTO_Z,
     FeedForward,
-    Parity,
-    pushed_through,
 )
+from qiskit_mbqc.export.ghz import GHZ, find_ghz
 from qiskit_mbqc.export.options import Options
 from qiskit_mbqc.export.placement import along_lines, attraction, completed
 from qiskit_mbqc.export.program import Program
 from qiskit_mbqc.export.schedule import Schedule
 from qiskit_mbqc.export.segments import Segment
-from qiskit_mbqc.model.angles import Angle, wrapped
-from qiskit_mbqc.model.clifford import IDENTITY, INVERSE, NAMED, PULL_BACK, THEN
-from qiskit_mbqc.model.measurement import Plane
+
+# The layers that a ladder of CX gates takes with a free cell in each rung.
+_LADDER_DEPTH = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +32,8 @@ class _Stretch:
     #: Its gates as Pauli couplings and rotations; wire w is the w-th qubit that it touches.
     gates: compiled.Program
     stars: list[Star]
+    #: The states that are prepared before the stars, in place of their gates.
+    states: list[GHZ] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,23 +61,51 @@ def teleport(
     if pinned is None:
         pull = attraction(active, [(a, b) for a, b in links if a != b])
         # Free cells between neighbours let their gates overlap, but a lone gate needs none.
-        gaps = min(len(active) - 1, len(device.cells) - len(active), device.size - size)
-        rows = [row for count in (0, gaps) for row in along_lines(pull, device, count, 2)]
+        # Idle qubits of the circuit may serve as those cells too.
+        gaps = min(len(active) - 1, len(device.cells) - len(active))
+        counts = dict.fromkeys((0, min(gaps, device.size - size), gaps))
+        rows = [row for count in counts for row in along_lines(pull, device, count, 2)]
         choices = [completed(row, size, device) for row in rows]
     else:
         choices = [list(pinned)]
     used = {qubit for stretch in stretches for qubit in stretch.segment.fates}
     held = used if options.initially_zero else range(size)
-    plans = (_plan(stretches, device, starts, held) for starts in choices)
-    plan = min(plans, key=lambda plan: plan.cost)
+
+    def best(form: Sequence[_Stretch]) -> _Plan:
+        plans = (_plan(form, device, starts, held) for starts in choices)
+        return min(plans, key=lambda plan: plan.cost)
+
+    plan = best(stretches)
+    # The gates are right on any input, so they give way only if they lack room and are deeper.
+    if plan.cost[0] > _LADDER_DEPTH:
+        prepared = _with_ghz(stretches, range(size) if options.initially_zero else ())
+        if any(stretch.states for stretch in prepared):
+            plan = min(plan, best(prepared), key=lambda plan: plan.cost[0])
     buses = [bus for buses in plan.buses for bus in buses]
     _warn_of_idle_obstacles(buses, {plan.starts[q] for q in set(range(size)).difference(active)})
-    outcomes = program.new_outcomes(sum(len(bus.free_cells()) for bus in buses))
+    outcomes = program.new_outcomes(sum(bus.num_measurements() for bus in buses))
     schedule = Schedule(plan.starts, device.size)
     feed, own = FeedForward(options, outcomes), set(plan.starts)
     for stretch, laid in zip(stretches, plan.buses, strict=True):
-        _Writer(schedule, feed, stretch, own).write(laid)
+        Writer(schedule, feed, stretch.segment, stretch.gates, own).write(laid)
     return schedule, outcomes
+
+
+def _with_ghz(stretches: Sequence[_Stretch], zeros: Iterable[int]) -> list[_Stretch]:
+    """Take the GHZ states out of the gates; the qubits `zeros` start in |0⟩."""
+    blank, found = set(zeros), []
+    for stretch in stretches:
+        segment, gates = stretch.segment, stretch.gates
+        wires = [wire for wire, qubit in enumerate(segment.fates) if qubit in blank]
+        states, rest = find_ghz(gates.ops, wires)
+        found.append(_Stretch(segment, gates, find_stars(rest), states) if states else stretch)
+        blank.difference_update(segment.fates)
+        for instruction, qubits in segment.kept:
+            if instruction.name == "reset":
+                blank.update(qubits)
+            elif instruction.name != "barrier":
+                blank.difference_update(qubits)
+    return found
 
 
 def _links(stretches: Sequence[_Stretch]) -> list[tuple[int, int]]:
@@ -104,7 +131,8 @@ def _plan(
         touched = stretch.segment.fates
         cells = [where[qubit] for qubit in touched]
         planner.occupied.update(cells)
-        buses.append([planner.lay(star, cells) for star in stretch.stars])
+        buses.append([planner.lay_ghz(state, cells) for state in stretch.states])
+        buses[-1] += [planner.lay(star, cells) for star in stretch.stars]
         for qubit, wire in zip(touched, stretch.gates.wires, strict=True):
             where[qubit] = cells[wire]
         # A qubit that the source has reset is known to be |0⟩, and can be lent until its next use.
@@ -124,88 +152,3 @@ def _warn_of_idle_obstacles(buses: Sequence[Bus], idle: set[int]) -> None:
             "depth grows with their number. Leave them out of the circuit, or reset them first.",
             stacklevel=2,
         )
-
-
-class _Writer:
-    """Writes one stretch. Each wire's state is `frames` after X^x Z^z after that of its cell."""
-
-    def __init__(
-        self, schedule: Schedule, feed: FeedForward, stretch: _Stretch, own: set[int]
-    ) -> None:
-        self._own = own
-        self._schedule, self._feed, self._stretch = schedule, feed, stretch
-        self._cells = [schedule.ends[qubit] for qubit in stretch.segment.fates]
-        self._frames = [IDENTITY] * len(self._cells)
-        self._x = [EVEN] * len(self._cells)
-        self._z = [EVEN] * len(self._cells)
-
-    def write(self, buses: Sequence[Bus]) -> None:
-        schedule, gates, segment = self._schedule, self._stretch.gates, self._stretch.segment
-        for bus in buses:
-            self._bus(bus)
-        endings = zip(segment.fates.items(), gates.wires, gates.frames, strict=True)
-        for (qubit, fate), wire, frame in endings:
-            clifford = THEN[self._frames[wire]][frame]
-            steps = self._feed.ending(self._x[wire], self._z[wire], clifford, fate)
-            schedule.finish(self._cells[wire], steps)
-            schedule.ends[qubit] = self._cells[wire]
-        # Any of the source's qubits that were lent go back to |0⟩.
-        for cell in (cell for bus in buses for cell in bus.free_cells() if cell in self._own):
-            schedule.clean(cell)
-        schedule.keep(segment.kept)
-
-    def _bus(self, bus: Bus) -> None:
-        star, x, z = bus.star, self._x, self._z
-        hub = None if star.hub is None else self._align(star.hub)
-        wires = [self._align(leg) for leg in star.legs]
-        self._entangle(bus)
-        offsets, kick = self._measure_out(bus)
-        for wire in wires:
-            kick ^= x[wire]
-        if hub is None:
-            shared = self._measure(bus.root, "YZ", wrapped(star.angle), kick)
-        else:
-            shared = x[hub]
-            z[hub] ^= kick
-        for wire, span in zip(wires, bus.taps, strict=True):
-            z[wire] ^= shared ^ offsets[span[0]]
-
-    def _align(self, leg: int) -> int:
-        """Turn a cell so that its Z is the leg, and return the wire."""
-        wire = leg >> 2
-        turn = ONTO_Z[PULL_BACK[self._frames[wire]][leg & 3]]
-        self._schedule.finish(self._cells[wire], CLIFFORDS[turn])
-        self._frames[wire] = THEN[INVERSE[turn]][self._frames[wire]]
-        self._x[wire], self._z[wire] = pushed_through(turn, self._x[wire], self._z[wire])
-        return wire
-
-    def _entangle(self, bus: Bus) -> None:
-        schedule = self._schedule
-        for cell, plus in bus.free_cells().items():
-            schedule.clean(cell)
-            if plus:
-                schedule.gate("h", cell)
-        for name, span in bus.gates():
-            if len(span) == 2:
-                schedule.gate(name, *span)
-                continue
-            turn = CLIFFORDS[NAMED["h"]] if name == "cz" else []
-            schedule.finish(span[-1], turn)
-            for pair in bridge(span):
-                schedule.gate("cx", *pair)
-            schedule.finish(span[-1], turn)
-
-    def _measure_out(self, bus: Bus) -> tuple[dict[int, Parity], Parity]:
-        """Return how each cell's value differed from the root's, and the Z left on the root."""
-        offsets, kick = {bus.root: EVEN}, EVEN
-        checks = {span[0] for span, guess in bus.joints if guess}
-        for (parent, *_, cell), guess in bus.joints:
-            offsets[cell] = offsets[parent] ^ (self._measure(parent, "YZ") if guess else EVEN)
-            if cell not in checks:
-                kick ^= self._measure(cell, "XY")
-        return offsets, kick
-
-    def _measure(self, cell: int, plane: Plane, angle: Angle = 0.0, adapt: Parity = EVEN) -> Parity:
-        steps, outcome = self._feed.measurement(plane, angle, adapt, EVEN)
-        self._schedule.measure(cell, steps)
-        return outcome

@@ -3,12 +3,16 @@
 import math
 import warnings
 
+import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
 import qiskit_mbqc as mbqc
 from tests.export.simulation import (
+    assert_follows_layout,
     compacted,
     conditions,
     ends_of,
@@ -37,14 +41,14 @@ def rounds(circuit):
     return max(known.values(), default=0)
 
 
-def assert_clifford(circuit, source):
+def assert_clifford(circuit, source, from_zero=False):
     """Prepare an entangled state, run the circuit, undo both, and find every qubit in |0⟩."""
     count = source.num_qubits
     starts, ends = ends_of(circuit, count)
     small, place = compacted(circuit, [*starts, *ends])
     starts, ends = [place[k] for k in starts], [place[k] for k in ends]
     for seed in range(1 if count > 20 else 4):
-        state = random_gates(count, 3 * count + 4, seed, CLIFFORD)
+        state = random_gates(count, 0 if from_zero else 3 * count + 4, seed, CLIFFORD)
         run = small.copy_empty_like()
         run.compose(state, starts, inplace=True)
         run.compose(small, inplace=True)
@@ -143,6 +147,75 @@ def test_a_fan_out_has_a_depth_that_does_not_grow():
         depths.add(two_qubit_depth(circuit))
         assert_clifford(circuit, source)
     assert len(depths) == 1
+
+
+def test_a_fan_out_with_no_free_qubit_takes_two_gates_a_leg():
+    source = QuantumCircuit(12)
+    source.cx(0, range(1, 12))
+    options = {"objective": "depth", "target": line(12), "initial_layout": range(12)}
+    circuit = mbqc.to_dynamic_circuit(source, **options)
+    assert two_qubit_gates(circuit) == 2 * 11 - 1
+    assert_clifford(circuit, source)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_legs_behind_other_legs_get_their_corrections(seed):
+    source = random_gates(5, 4, seed)
+    source.cx(0, range(1, 5))
+    source.rzz(0.7, 2, 4)
+    source.ccx(4, 1, 3)
+    cells = [0, *np.random.default_rng(seed).permutation([4, 5, 7, 8])]
+    options = {"objective": "depth", "target": line(9), "initial_layout": cells}
+    assert_follows_layout(mbqc.to_dynamic_circuit(source, **options), source)
+
+
+@pytest.mark.parametrize("size", [10, 100])
+def test_ghz_on_every_qubit_of_a_line_takes_three_layers(size):
+    circuit = transpile(ghz(size), line(size), **CLIFFORD_PLUGIN)
+    starts, ends = ends_of(circuit, size)
+    assert (two_qubit_depth(circuit), rounds(circuit), starts) == (3, 1, ends)
+    assert mbqc.check_hardware(circuit, line(size)) == []
+    assert_clifford(circuit, ghz(size), from_zero=True)
+
+
+def test_a_reset_lets_a_ghz_state_use_its_own_qubits():
+    source = QuantumCircuit(11)
+    source.h(range(11))
+    source.reset(range(11))
+    circuit = mbqc.to_dynamic_circuit(source.compose(ghz(11)), objective="depth", target=line(11))
+    assert two_qubit_depth(circuit) == 3
+    assert_clifford(circuit, ghz(11), from_zero=True)
+
+
+def test_a_ladder_is_right_on_any_input_if_it_has_room_or_may_not_assume_zeros():
+    assert_clifford(transpile(ghz(8), line(15), **CLIFFORD_PLUGIN), ghz(8))
+    packed = transpile(ghz(8), line(8), qubits_initially_zero=False, **CLIFFORD_PLUGIN)
+    assert_clifford(packed, ghz(8))
+    assert_clifford(mbqc.to_dynamic_circuit(ghz(8), objective="depth", target=line(8)), ghz(8))
+
+
+def test_a_ladder_on_every_second_qubit_is_spread_over_the_idle_ones():
+    source = QuantumCircuit(21)
+    source.cx(range(0, 20, 2), range(2, 21, 2))
+    assert two_qubit_depth(transpile(source, line(21), **CLIFFORD_PLUGIN)) == 3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_tree_of_gates_that_makes_a_ghz_state(seed):
+    rng = np.random.default_rng(seed)
+    coupling = CouplingMap.from_grid(3, 4) if seed % 2 else CouplingMap.from_line(12)
+    device = GenericBackendV2(12, coupling_map=coupling, control_flow=True, seed=1)
+    source, order = QuantumCircuit(9), rng.permutation(9).tolist()
+    source.x(order[-1])
+    source.h(order[0])
+    (source.id, source.s, source.sx)[seed % 3](order[0])
+    for count in range(1, 8):
+        (source.cx, source.cy)[rng.integers(2)](order[rng.integers(count)], order[count])
+    source.compose(random_gates(9, 3, seed, CLIFFORD), inplace=True)
+    options = {**CLIFFORD_PLUGIN, "initial_layout": rng.permutation(12)[:9].tolist()}
+    circuit = transpile(source, device, **options)
+    assert mbqc.check_hardware(circuit, device) == []
+    assert_clifford(circuit, source, from_zero=True)
 
 
 def test_idle_qubits_are_lent_only_if_they_are_known_to_be_zero():
