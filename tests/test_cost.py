@@ -147,3 +147,11 @@ def test_a_target_without_errors_has_no_estimate():
 def test_faults_are_named(source, target, options, message):
     with pytest.raises(mbqc.MBQCError, match=message):
         mbqc.estimate_cost(source, target, **options)
+
+
+def test_a_loop_too_long_to_count_is_refused():
+    circuit = QuantumCircuit(1)
+    with circuit.for_loop(range(10**9)):
+        circuit.x(0)
+    with pytest.raises(mbqc.MBQCError, match="steps in a loop"):
+        mbqc.estimate_cost(circuit, DEVICE)

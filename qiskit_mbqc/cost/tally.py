@@ -13,6 +13,8 @@ from qiskit.circuit.controlflow import condition_resources, node_resources
 from qiskit.transpiler import Target
 from qiskit.utils import apply_prefix
 
+from qiskit_mbqc.model.limits import MAX_GATES, check_limit
+
 _CONDITION = "<condition>"
 _PASSIVE = ("barrier", "delay", _CONDITION)
 
@@ -109,7 +111,8 @@ def _steps(
         repeats = len(operation.params[0]) if isinstance(operation, ForLoopOp) else 1
         for block in operation.blocks:
             body = list(_steps(block, wires, bits, chance / ways))
-            for _ in range(repeats):
+            check_limit("The number of steps in a loop", repeats * len(body), MAX_GATES)
+            for _ in range(repeats if body else 0):
                 yield from body
 
 

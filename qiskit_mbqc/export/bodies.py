@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 
-from qiskit.circuit import CircuitInstruction, Gate, Instruction, QuantumCircuit
+import numpy as np
+from qiskit.circuit import CircuitInstruction, Gate, Instruction, Operation, QuantumCircuit
+from qiskit.circuit.library import PermutationGate, UnitaryGate
+from qiskit.synthesis import synth_permutation_basic
 
 from qiskit_mbqc.compiler.expansion import definition, estimated_size
 from qiskit_mbqc.model.angles import checked_angle
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.limits import MAX_GATES, MAX_NESTING, check_limit
+from qiskit_mbqc.model.matrices import checked_unitary
 
 # What Aer runs as it is and Qiskit's routing accepts.
 _PLAIN = {
@@ -33,9 +37,7 @@ def stays(instruction: CircuitInstruction) -> bool:
 
 def opened(instruction: CircuitInstruction) -> list[CircuitInstruction]:
     """Return the definition of an instruction, on its qubits and clbits."""
-    body = definition(instruction.operation)
-    if body is None:
-        raise MBQCError(f"The gate {instruction.name!r} is opaque: it has no definition.")
+    body = _contents(instruction.operation)
     size = estimated_size(body, {}, 1)
     check_limit("The number of gates once definitions are expanded", size, MAX_GATES)
     circuit = QuantumCircuit(list(instruction.qubits), list(instruction.clbits))
@@ -44,13 +46,26 @@ def opened(instruction: CircuitInstruction) -> list[CircuitInstruction]:
     return list(circuit.data)
 
 
+def _contents(operation: Operation) -> QuantumCircuit:
+    if isinstance(operation, PermutationGate):
+        return synth_permutation_basic(operation.pattern)
+    if (body := definition(operation)) is not None:
+        return body
+    if not hasattr(operation, "__array__"):
+        raise MBQCError(
+            f"The gate {operation.name!r} is opaque: it has neither a definition nor a matrix."
+        )
+    body = QuantumCircuit(operation.num_qubits)
+    body.append(UnitaryGate(checked_unitary(np.asarray(operation)), check_input=False), body.qubits)
+    return body
+
+
 def with_plain_bodies(instruction: CircuitInstruction, depth: int = 0) -> CircuitInstruction:
-    """Copy an instruction, with any bodies written in standard gates on one or two qubits."""
-    if not instruction.is_control_flow():
-        return instruction
+    """Copy an instruction, with any bodies written in gates on one or two qubits."""
     operation = instruction.operation
-    if not getattr(operation, "blocks", ()):
-        return instruction
+    if not (instruction.is_control_flow() and getattr(operation, "blocks", ())):
+        mutable = getattr(operation, "mutable", False)
+        return instruction.replace(operation=operation.copy()) if mutable else instruction
     blocks = [block.copy_empty_like() for block in operation.blocks]
     for block, original in zip(blocks, operation.blocks, strict=True):
         for inner in original.data:
@@ -69,6 +84,10 @@ def _plain(instruction: CircuitInstruction, depth: int) -> Iterator[CircuitInstr
             raise MBQCError(f"The {instruction.name!r} inside it is wrong. {error}") from None
     if instruction.is_standard_gate() and instruction.name in _PLAIN:
         yield instruction
+    elif isinstance(instruction.operation, UnitaryGate) and len(instruction.qubits) <= 2:
+        # Aer runs this too, and its definition would round a matrix that is near a simpler one.
+        checked_unitary(instruction.matrix)
+        yield with_plain_bodies(instruction)
     elif stays(instruction):
         yield with_plain_bodies(instruction, depth)
     else:

@@ -1,6 +1,7 @@
 """Sources to dynamic circuits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from qiskit.circuit import QuantumCircuit, QuantumRegister
 from qiskit.circuit.library import RZGate
@@ -23,7 +24,7 @@ def to_dynamic_circuit(
     *,
     objective: str = "width",
     target: object = None,
-    initial_layout: Sequence[int] | None = None,
+    initial_layout: Sequence[int] | Mapping[Any, Any] | Layout | None = None,
     max_parity: int | None = None,
     measure_2: bool = False,
 ) -> QuantumCircuit:
@@ -38,7 +39,7 @@ def to_dynamic_circuit(
 
     With a `target` (or a backend) that has a coupling map, the result is ready for that device,
     and its `layout` says where the qubits start and end. `initial_layout` lists a device qubit
-    for each logical one.
+    for each logical one, or pairs them in a `Layout` or a dictionary.
 
     A condition reads at most `max_parity` bits: by default 32, or any number for `"depth"` without
     a device. `measure_2` measures the pattern's nodes with IBM's shorter instruction of that name,
@@ -51,7 +52,7 @@ def to_dynamic_circuit(
     (2, ['mbqc'])
     """
     options = checked_options(objective, target, max_parity, measure_2)
-    result = export(source, options, pinned=initial_layout)
+    result = export(source, options, layout=initial_layout)
     if result.cells is not None:
         return _on_device(result, options.target)
     if isinstance(source, QuantumCircuit) and source.layout is not None:

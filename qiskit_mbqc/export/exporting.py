@@ -1,14 +1,14 @@
 """Choosing how a source is scheduled. `to_dynamic_circuit` and the transpiler both start here."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
-from qiskit.circuit import ClassicalRegister, QuantumCircuit
-from qiskit.transpiler import Target
+from qiskit.circuit import ClassicalRegister, QuantumCircuit, Qubit
+from qiskit.transpiler import Layout, Target
 
 from qiskit_mbqc.compiler.objectives import LOCAL
 from qiskit_mbqc.export.device import check_dynamic, check_width
@@ -44,7 +44,7 @@ class Export:
 
 
 def export(
-    source: object, options: Options, *, pinned: Sequence[int] | None = None, place: bool = True
+    source: object, options: Options, *, layout: object = None, place: bool = True
 ) -> Export:
     """Export a source, placed on the target if `place` is set and the target has a coupling map."""
     target = options.target
@@ -55,8 +55,9 @@ def export(
         if target is not None:
             check_width(program.source.num_qubits, target, "width")
         placed = place and target is not None and _has_couplings(target)
-        if pinned is not None:
-            pinned = _checked_layout(pinned, program.source.num_qubits, target if placed else None)
+        pinned = None
+        if layout is not None:
+            pinned = _checked_layout(layout, program.source.qubits, target if placed else None)
         schedule, outcomes = (
             _placed(program, options, pinned) if placed else _wired(program, options)
         )
@@ -121,14 +122,20 @@ def _is_complete(target: Target) -> bool:
     return bool(2 * len(pairs) == target.num_qubits * (target.num_qubits - 1))
 
 
-def _checked_layout(layout: object, size: int, target: Target | None) -> list[int]:
+def _checked_layout(layout: object, qubits: Sequence[Qubit], target: Target | None) -> list[int]:
     if target is None:
         raise MBQCError("initial_layout needs a target that has a coupling map.")
+    size = len(qubits)
     cells = list(layout) if isinstance(layout, Sequence | np.ndarray) else []
+    if isinstance(layout, Layout | Mapping):
+        # As in `transpile`, the pairs may be written either way round.
+        pairs = (layout.get_virtual_bits() if isinstance(layout, Layout) else layout).items()
+        given = dict((b, a) if isinstance(b, Qubit) else (a, b) for a, b in pairs)
+        cells = [given.get(qubit) for qubit in qubits] if len(pairs) == size else []
     valid = {cell for cell in cells if isinstance(cell, Integral)} & set(range(target.num_qubits))
     if not len(cells) == len(valid) == size:
         raise MBQCError(
-            f"initial_layout must list a different qubit of the device, from 0 to "
+            f"initial_layout must give a different qubit of the device, from 0 to "
             f"{target.num_qubits - 1}, for each of the source's {size}; it is {layout!r}."
         )
     return [int(cell) for cell in cells]

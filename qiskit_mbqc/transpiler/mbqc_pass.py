@@ -1,5 +1,7 @@
 """The export as a transpiler pass."""
 
+from dataclasses import replace
+
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
@@ -21,8 +23,8 @@ class MBQCPass(TransformationPass):  # type: ignore[misc]
 
     The pass adds qubits, so it runs before layout. With a `target` it shapes the circuit so that
     the layout stage can embed it without swaps. Where a qubit ends on another wire the transpiled
-    circuit's `layout` says so; if that wire is a spare, the layout lists the spares as well, after
-    the circuit's own qubits.
+    circuit's `layout` says so; if that wire is a spare, a pass manager's layout lists the spares as
+    well, after the circuit's own qubits.
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(1)
@@ -46,7 +48,11 @@ class MBQCPass(TransformationPass):  # type: ignore[misc]
         self, circuit: QuantumCircuit, property_set: PropertySet | None = None
     ) -> QuantumCircuit:
         """Run the pass on a circuit. By default Qiskit would reuse the last circuit's layout."""
-        return super().__call__(circuit, PropertySet() if property_set is None else property_set)
+        result = super().__call__(circuit, PropertySet() if property_set is None else property_set)
+        if result.layout is not None:
+            # No stage follows, so the spares need no longer count as inputs.
+            result._layout = replace(result.layout, _input_qubit_count=circuit.num_qubits)
+        return result
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the dynamic circuit, and record its new qubits in the property set."""

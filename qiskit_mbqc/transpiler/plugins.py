@@ -72,7 +72,7 @@ class _OneWayInit(TransformationPass):  # type: ignore[misc]
         source = as_written(dag)
         if self._places:
             return self._embedded(
-                export(source, self._options, pinned=pinned), self._coupling.size()
+                export(source, self._options, layout=pinned), self._coupling.size()
             )
         result = export(source, self._options, place=False)
         if (target := self._options.target) is not None:

@@ -8,7 +8,7 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, qpy, transpile
 from qiskit.circuit import Parameter
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.transpiler import CouplingMap, InstructionProperties, Target
+from qiskit.transpiler import CouplingMap, InstructionProperties, Layout, Target
 from qiskit_aer import AerSimulator
 
 import qiskit_mbqc as mbqc
@@ -188,6 +188,15 @@ def test_no_fresh_qubit_is_reset():
 def test_what_cannot_be_placed_is_refused(options, message):
     with pytest.raises(mbqc.MBQCError, match=message):
         mbqc.to_dynamic_circuit(ising(3, 1), **options)
+
+
+def test_initial_layout_takes_the_forms_that_transpile_takes():
+    source = ising(3, 1)
+    pairs = dict(zip(source.qubits[::-1], [1, 0, 4], strict=True))
+    for layout in (pairs, Layout(pairs), {cell: qubit for qubit, cell in pairs.items()}):
+        circuit = mbqc.to_dynamic_circuit(source, target=line(5), initial_layout=layout)
+        assert circuit.layout.initial_index_layout(filter_ancillas=True) == [4, 0, 1]
+        assert_follows_layout(circuit, source, shots=1)
 
 
 @pytest.mark.parametrize("plugin", ["mbqc", "mbqc_nodes", "mbqc_depth"])

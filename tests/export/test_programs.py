@@ -7,7 +7,8 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Clbit, Gate, Parameter, Qubit
 from qiskit.circuit.classical import expr, types
-from qiskit.quantum_info import SparsePauliOp, Statevector
+from qiskit.circuit.library import PermutationGate, RZZGate, UnitaryGate
+from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_unitary
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
@@ -68,6 +69,35 @@ def test_a_body_stays_as_gates_and_is_not_shared_with_the_source():
     assert dynamic == source
     dynamic.assign_parameters([1], inplace=True)
     assert source.data[0].operation.body.parameters == {angle}
+
+
+def test_an_instruction_that_stays_is_not_shared_with_the_source():
+    source = QuantumCircuit(1, 1)
+    source.store(source.clbits[0], True)
+    mbqc.to_dynamic_circuit(source).data[0].operation.label = "changed"
+    assert source.data[0].operation.label is None
+
+
+class MatrixOnly(Gate):
+    def __init__(self, size):
+        super().__init__("matrix_only", size, [])
+
+    def __array__(self, dtype=None, copy=None):
+        return random_unitary(2**self.num_qubits, seed=1).data
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [PermutationGate([1, 2, 0]), MatrixOnly(1), MatrixOnly(3), UnitaryGate(RZZGate(1e-6))],
+    ids=lambda gate: gate.name,
+)
+def test_a_body_takes_any_gate_that_a_stretch_takes_and_keeps_it_exact(gate):
+    source = QuantumCircuit(gate.num_qubits, 1)
+    with source.if_test((0, 0)):
+        source.append(gate, source.qubits)
+    plain = QuantumCircuit(gate.num_qubits)
+    plain.unitary(Operator(gate), plain.qubits)
+    assert_drop_in(mbqc.to_dynamic_circuit(source), plain, shots=1)
 
 
 def test_a_wide_gate_in_a_body_borrows_no_qubit():

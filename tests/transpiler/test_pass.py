@@ -4,6 +4,7 @@ import pickle
 
 import pytest
 from qiskit import QuantumCircuit
+from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import PassManager, TransformationPass, generate_preset_pass_manager
 from qiskit.transpiler.passes import SetLayout
 
@@ -21,6 +22,16 @@ def test_the_pass_is_the_function(objective):
     for source in (random_gates(4, 30, 0), random_program(3, 1), QuantumCircuit(2)):
         expected = mbqc.to_dynamic_circuit(source, objective=objective, max_parity=4)
         assert PassManager([one_way]).run(source) == expected
+
+
+def test_called_on_a_circuit_its_layout_has_only_the_circuits_qubits():
+    source = random_gates(3, 30, 0, GATES)
+    circuit = mbqc.MBQCPass(target=line(7))(source)
+    ends = circuit.layout.final_index_layout()
+    assert len(ends) == 3 <= max(ends)
+    expected = SparsePauliOp.from_sparse_list([("XYZ", ends, 1)], circuit.num_qubits)
+    assert SparsePauliOp("ZYX").apply_layout(circuit.layout) == expected
+    assert_follows_layout(circuit, source)
 
 
 def test_one_instance_serves_many_circuits_and_pickles():
