@@ -14,6 +14,7 @@ from qiskit_mbqc.compiler.sources import to_pattern
 from qiskit_mbqc.export.program import unused_name
 from qiskit_mbqc.model.errors import MBQCError
 from qiskit_mbqc.model.extras import require
+from qiskit_mbqc.model.limits import MAX_SHOTS, check_limit
 from qiskit_mbqc.model.pattern import Pattern
 from qiskit_mbqc.running.preparing import prepared, steps
 from qiskit_mbqc.running.sampling import sample
@@ -43,6 +44,7 @@ def run(
     {'110': 100}
     """
     shots = checked_integer("The number of shots", shots, 1)
+    check_limit("The number of shots", shots, MAX_SHOTS)
     check_objective(objective)
     if backend is None:
         require("qiskit_aer", "aer", "Running without a backend")

@@ -137,8 +137,10 @@ def _job(backend: Any, circuit: QuantumCircuit, kept: range, batch: _Batch) -> C
     try:
         result = backend.run(circuit, shots=shots, **seeded).result()
         counts = result.data(0)["counts"]
-    except QiskitError as error:
-        raise MBQCError(f"{backend.name} could not run the circuit: {error.message}") from error
+    except Exception as error:
+        # Aer's compiler lets plain errors through, such as a KeyError on some loops.
+        cause = error.message if isinstance(error, QiskitError) else repr(error)
+        raise MBQCError(f"{backend.name} could not run the circuit: {cause}") from error
     values: Counter[int] = Counter()
     for key, count in counts.items():
         values[int(key, 16) >> kept.start & (1 << len(kept)) - 1] += count

@@ -219,6 +219,7 @@ def test_a_closed_executor():
     [
         ({"shots": 0}, "shots must be an integer of at least 1"),
         ({"shots": 2.5}, "shots must be an integer"),
+        ({"shots": 10**400}, "shots is about .*over the limit"),
         ({"shots": True}, "shots must be an integer"),
         ({"seed": -1}, "seed must be an integer of at least 0"),
         ({"seed": "7"}, "seed must be an integer"),
