@@ -87,7 +87,7 @@ class _Rebuilder:
                 ceiling, best = total, program
         reaches = [self._reach]
         if stretch.angles and (looks := _looks(ops, size)) <= self._spare:
-            self._spare -= looks
+            self._spare -= looks * len(_REACHES)
             reaches = list(_REACHES)
         for reach in reaches:
             span = int(reach * size) + 2 if reach else 1
