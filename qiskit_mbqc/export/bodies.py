@@ -1,9 +1,9 @@
 """The bodies of control flow, which stay as gates because a device cannot measure in a branch."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from qiskit.circuit import CircuitInstruction, Gate, Instruction, Operation, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Clbit, Gate, Instruction, Operation, QuantumCircuit
 from qiskit.circuit.library import PermutationGate, UnitaryGate
 from qiskit.synthesis import synth_permutation_basic
 
@@ -66,12 +66,26 @@ def with_plain_bodies(instruction: CircuitInstruction, depth: int = 0) -> Circui
     if not (instruction.is_control_flow() and getattr(operation, "blocks", ())):
         mutable = getattr(operation, "mutable", False)
         return instruction.replace(operation=operation.copy()) if mutable else instruction
-    blocks = [block.copy_empty_like() for block in operation.blocks]
-    for block, original in zip(blocks, operation.blocks, strict=True):
+    originals = [_on_clbits(block, instruction.clbits) for block in operation.blocks]
+    blocks = [block.copy_empty_like() for block in originals]
+    for block, original in zip(blocks, originals, strict=True):
         for inner in original.data:
             for plain in _plain(inner, depth + 1):
                 block._append(plain)
     return instruction.replace(operation=operation.replace_blocks(blocks))
+
+
+def _on_clbits(block: QuantumCircuit, clbits: Sequence[Clbit]) -> QuantumCircuit:
+    """Write a body on the outer clbits: Aer looks for those in the conditions that it holds."""
+    if list(block.clbits) == list(clbits) or not any(i.is_control_flow() for i in block.data):
+        return block
+    renamed = QuantumCircuit(
+        list(block.qubits),
+        list(clbits),
+        name=block.name,
+        captures=block.iter_captures(),
+    )
+    return renamed.compose(block, inline_captures=True)
 
 
 def _plain(instruction: CircuitInstruction, depth: int) -> Iterator[CircuitInstruction]:

@@ -14,7 +14,7 @@ from qiskit_aer import AerSimulator
 
 import qiskit_mbqc as mbqc
 from qiskit_mbqc.export import program
-from tests.export.simulation import assert_same_distribution, random_program
+from tests.export.simulation import assert_same_distribution, own_counts, random_program
 from tests.oracles import assert_drop_in, random_gates
 
 
@@ -76,6 +76,21 @@ def test_an_instruction_that_stays_is_not_shared_with_the_source():
     source.store(source.clbits[0], True)
     mbqc.to_dynamic_circuit(source).data[0].operation.label = "changed"
     assert source.data[0].operation.label is None
+
+
+@pytest.mark.parametrize("on_register", [False, True])
+def test_a_body_with_clbits_of_its_own_and_a_condition_runs(on_register):
+    body = QuantumCircuit(QuantumRegister(2, "inner"), ClassicalRegister(2, "own"))
+    body.x(0)
+    body.measure(0, 0)
+    with body.if_test((body.cregs[0] if on_register else body.clbits[0], 1)):
+        body.x(1)
+    body.measure(1, 1)
+    source = QuantumCircuit(2, 3)
+    source.t(0)
+    source.for_loop(range(1), None, body, [1, 0], [2, 0])
+    counts = own_counts(mbqc.to_dynamic_circuit(source), source.num_clbits, shots=10)
+    assert counts == {0b101: 10}
 
 
 class MatrixOnly(Gate):
