@@ -8,8 +8,7 @@ from qiskit.circuit import CircuitInstruction, Parameter, Qubit
 from qiskit_mbqc.compiler.depth import constant_depth
 from qiskit_mbqc.compiler.emission import emit
 from qiskit_mbqc.compiler.lowering import lower, lower_instructions
-from qiskit_mbqc.compiler.objectives import LOCAL
-from qiskit_mbqc.compiler.optimization import fewest_nodes, fewest_rotations, fewest_steps, optimize
+from qiskit_mbqc.compiler.optimization import fewest_nodes, fewest_rotations, optimize
 from qiskit_mbqc.compiler.program import Program
 from qiskit_mbqc.compiler.reduction.programs import reduce_programs
 from qiskit_mbqc.model.collector import paused_collector
@@ -44,6 +43,4 @@ def compile_program(
     if objective == "depth":
         # New angles from resynthesis could lengthen a chain of adaptive measurements.
         return constant_depth(emit(optimize(program, keep_angles=True), parameters))
-    if objective == LOCAL:
-        return emit(fewest_steps(fewest_rotations(program)), parameters)
     return emit(optimize(program), parameters)

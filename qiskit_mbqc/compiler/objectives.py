@@ -3,8 +3,6 @@
 from qiskit_mbqc.model.errors import MBQCError
 
 OBJECTIVES = ("width", "nodes", "depth")
-#: For the router alone: as "width", but with edges only between wires that the source joins.
-LOCAL = "local"
 
 
 def check_objective(objective: object) -> None:

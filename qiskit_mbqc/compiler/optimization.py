@@ -30,11 +30,10 @@ def fewest_nodes(program: Program, *, keep_angles: bool = False) -> Program:
     rebuilt = resynthesize(program)
     candidates = [program] if rebuilt is program else [program, rebuilt]
     if not keep_angles:
-        candidates = [fewest_steps(candidate) for candidate in candidates]
+        candidates = [_fewest_steps(candidate) for candidate in candidates]
     return min(candidates, key=lambda candidate: price(candidate.ops, [Z] * len(program.wires)))
 
 
-def fewest_steps(program: Program) -> Program:
-    """Spend rotations to shorten one-qubit runs. The wires that meet stay the same."""
+def _fewest_steps(program: Program) -> Program:
     rewritten = merge_runs(program, spend=True)
     return program if rewritten is program else merge_rotations(rewritten)

@@ -3,14 +3,13 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
 from qiskit.circuit import ClassicalRegister, QuantumCircuit, Qubit
 from qiskit.transpiler import Layout, Target
 
-from qiskit_mbqc.compiler.objectives import LOCAL
 from qiskit_mbqc.export.device import check_dynamic, check_width
 from qiskit_mbqc.export.fitting import fit
 from qiskit_mbqc.export.hardware import broadcast_overrun
@@ -25,8 +24,6 @@ from qiskit_mbqc.model.errors import MBQCError
 
 # A routed "depth" pattern is seldom shallower than this, so a teleported circuit that is stands.
 _SHALLOW = 24
-# A measurement and its reset err about as much as this many two-qubit gates on IBM's devices.
-_GATES_PER_NODE = 4
 
 _Scheduled = tuple[Schedule, ClassicalRegister]
 
@@ -79,20 +76,11 @@ def _wired(program: Program, options: Options) -> _Scheduled:
 
 
 def _routed(program: Program, options: Options, pinned: Sequence[int] | None) -> _Scheduled:
-    forms = [program.compiled(options)]
-    free = options.objective == "width" and program.pattern is None
-    if free and not _is_complete(options.target):
-        # The smallest pattern may join qubits that the source keeps apart, which costs routing.
-        local = program.compiled(replace(options, objective=LOCAL))
-        if local[1].size != forms[0][1].size:
-            forms.append(local)
+    stages, outcomes = program.compiled(options)
     sizes = program.num_inputs, program.source.num_qubits
-    choices = []
-    for stages, outcomes in forms:
-        agenda = make_agenda(stages, *sizes)
-        check_width(agenda.width, options.target, options.objective)
-        choices.append((fit(agenda, options.target, *sizes, pinned), outcomes))
-    return min(choices, key=lambda c: c[0].two_qubit_gates() + _GATES_PER_NODE * c[1].size)
+    agenda = make_agenda(stages, *sizes)
+    check_width(agenda.width, options.target, options.objective)
+    return fit(agenda, options.target, *sizes, pinned), outcomes
 
 
 def _placed(program: Program, options: Options, pinned: Sequence[int] | None) -> _Scheduled:

@@ -53,11 +53,6 @@ class Schedule:
             wires = tuple(self.ends[qubit] for qubit in qubits)
             self.instructions.append((instruction.operation, wires, instruction.clbits))
 
-    def two_qubit_gates(self) -> int:
-        """Count the instructions on two wires, with a swap as three."""
-        pairs = (operation for operation, wires, _ in self.instructions if len(wires) == 2)
-        return sum(3 if operation.name == "swap" else 1 for operation in pairs)
-
     def two_qubit_depth(self) -> int:
         """Count the layers of instructions on two wires."""
         levels = [0] * self.num_wires

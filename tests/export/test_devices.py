@@ -243,15 +243,3 @@ def test_the_sampler_gives_counts_under_the_name_of_the_source_register():
     sampler = runtime.SamplerV2(backend, options={"simulator": {"seed_simulator": 1}})
     counts = sampler.run([circuit], shots=200).result()[0].data.mine.get_counts()
     assert min(counts["00"], counts["11"]) > 70
-
-
-@pytest.mark.parametrize("size", [8, 12, 18])
-def test_a_short_ladder_keeps_its_couplings_on_a_device(size):
-    circuit = mbqc.to_dynamic_circuit(ghz(size), target=device(CouplingMap.from_heavy_hex(5)))
-    assert two_qubit_gates(circuit) <= 3 * size + 2
-
-
-def test_the_pattern_that_keeps_the_couplings_is_the_same_map():
-    circuit = mbqc.to_dynamic_circuit(ghz(7), target=line(9))
-    assert circuit.count_ops()["measure"] > mbqc.to_pattern(ghz(7)).num_nodes - 7
-    assert_follows_layout(circuit, ghz(7))
