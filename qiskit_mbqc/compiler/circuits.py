@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Parameter, Qubit
 
-from qiskit_mbqc.compiler.depth import constant_depth
+from qiskit_mbqc.compiler.depth import constant_depth, split_size
 from qiskit_mbqc.compiler.emission import emit
 from qiskit_mbqc.compiler.lowering import lower, lower_instructions
-from qiskit_mbqc.compiler.optimization import fewest_nodes, fewest_rotations, optimize
+from qiskit_mbqc.compiler.optimization import fewest_nodes, fewest_rotations, optimize, with_rebuilt
 from qiskit_mbqc.compiler.program import Program
 from qiskit_mbqc.compiler.reduction.programs import reduce_programs
 from qiskit_mbqc.model.collector import paused_collector
@@ -42,5 +42,6 @@ def compile_program(
         return reduce_programs(merged, fewest_nodes(merged), parameters)
     if objective == "depth":
         # New angles from resynthesis could lengthen a chain of adaptive measurements.
-        return constant_depth(emit(optimize(program, keep_angles=True), parameters))
+        programs = with_rebuilt(fewest_rotations(program, keep_angles=True))
+        return constant_depth(min((emit(each, parameters) for each in programs), key=split_size))
     return emit(optimize(program), parameters)

@@ -4,7 +4,7 @@ A node with too many edges hands them to copies of itself. A copy hangs from its
 node, and both are measured in X, which leaves only Z byproducts on the original nodes.
 """
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from itertools import count
 
 import rustworkx as rx
@@ -37,6 +37,13 @@ def constant_depth(pattern: Pattern) -> Pattern:
         return 0 if isinstance(command, Prepare | Entangle) else float("inf")
 
     return trusted_pattern(sorted(shifted, key=stage), *ends)
+
+
+def split_size(pattern: Pattern) -> int:
+    """Count the nodes that `constant_depth` will give: a link and a copy take two more edges."""
+    degrees = Counter(node for edge in odd_edges(pattern.commands) for node in edge)
+    excess = (degree - MAX_DEGREE for degree in degrees.values() if degree > MAX_DEGREE)
+    return pattern.num_nodes + sum(2 * -(-edges // (MAX_DEGREE - 2)) for edges in excess)
 
 
 class _Splitter:

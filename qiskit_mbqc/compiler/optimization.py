@@ -1,13 +1,12 @@
 """The order of the passes."""
 
 from qiskit_mbqc.compiler.blocks import resynthesize_blocks
-from qiskit_mbqc.compiler.cost import price
+from qiskit_mbqc.compiler.cost import is_smaller
 from qiskit_mbqc.compiler.euler import merge_runs
 from qiskit_mbqc.compiler.gadgets import cancel_couplings
 from qiskit_mbqc.compiler.merging import merge_rotations
 from qiskit_mbqc.compiler.program import Program
 from qiskit_mbqc.compiler.resynthesis import resynthesize
-from qiskit_mbqc.model.clifford import Z
 
 
 def fewest_rotations(program: Program, *, keep_angles: bool = False) -> Program:
@@ -27,11 +26,17 @@ def optimize(program: Program, *, keep_angles: bool = False) -> Program:
 
 def fewest_nodes(program: Program, *, keep_angles: bool = False) -> Program:
     """Rebuild the Cliffords around the rotations of a program, once those are merged."""
-    rebuilt = resynthesize(program)
-    candidates = [program] if rebuilt is program else [program, rebuilt]
+    candidates = with_rebuilt(program)
     if not keep_angles:
         candidates = [_fewest_steps(candidate) for candidate in candidates]
-    return min(candidates, key=lambda candidate: price(candidate.ops, [Z] * len(program.wires)))
+    kept, rebuilt = candidates[0], candidates[-1]
+    return rebuilt if rebuilt is not kept and is_smaller(rebuilt, kept) else kept
+
+
+def with_rebuilt(program: Program) -> list[Program]:
+    """List a program and then its resynthesis, if that differs."""
+    rebuilt = resynthesize(program)
+    return [program] if rebuilt is program else [program, rebuilt]
 
 
 def _fewest_steps(program: Program) -> Program:

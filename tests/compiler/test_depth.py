@@ -91,3 +91,12 @@ def test_signals_that_grow_past_their_limit_are_refused(monkeypatch):
     ladder.cx(range(99), range(1, 100))
     with pytest.raises(mbqc.LimitError, match="terms in shifted signals"):
         mbqc.to_pattern(ladder, objective="depth")
+
+
+@pytest.mark.parametrize("size", [4, 8, 13, 25])
+def test_a_ladder_is_not_made_dense_and_then_split(size):
+    ladder = QuantumCircuit(size)
+    ladder.h(0)
+    ladder.cx(range(size - 1), range(1, size))
+    assert mbqc.to_pattern(ladder, objective="depth").num_nodes <= 3 * size
+    assert mbqc.to_pattern(ladder).num_edges <= 5 * size
