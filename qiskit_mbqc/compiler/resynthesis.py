@@ -82,9 +82,9 @@ class _Rebuilder:
         stretch, size = Stretch(ops, bases), len(bases)
         ceiling, best = price(ops, bases), None
         if stretch.angles and (2 * NODE + size // 2) * len(stretch.angles) + NODE * size < ceiling:
-            program = climb(stretch)
-            if (total := price(program.ops, bases)) < ceiling:
-                ceiling, best = total, program
+            stairs = climb(stretch)
+            if (total := price(stairs.ops, bases)) < ceiling:
+                ceiling, best = total, stairs
         reaches = [self._reach]
         if stretch.angles and (looks := _looks(ops, size)) <= self._spare:
             self._spare -= looks * len(_REACHES)
