@@ -154,7 +154,11 @@ def _straight_line(angle: ParameterExpression) -> tuple[float, Parameter, float]
     try:
         slopes = [float(checked_angle(angle.gradient(parameter))) for parameter in parameters]
         offset = float(checked_angle(angle.bind(dict.fromkeys(parameters, 0))))
+        sample = float(checked_angle(angle.bind(dict.fromkeys(parameters, math.e))))
     except (MBQCError, ArithmeticError, RuntimeError, TypeError, ValueError):
+        return None
+    # Before 2.5.2, Qiskit finds a constant slope in some products.
+    if not math.isclose(sample, offset + math.e * sum(slopes), abs_tol=1e-9):
         return None
     moving = [index for index, slope in enumerate(slopes) if slope] or [0]
     return (slopes[moving[0]], parameters[moving[0]], offset) if len(moving) == 1 else None

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from qiskit.circuit import Parameter
 
 from qiskit_mbqc.compiler.program import TO_Z, Legs, Program
+from qiskit_mbqc.compiler.symbolic import add_angles
 from qiskit_mbqc.model.angles import QUARTER, Angle, wrapped
 from qiskit_mbqc.model.clifford import IDENTITY, INVERSE, NAMED, PULL_BACK, THEN, WORDS, X, Y, Z
 from qiskit_mbqc.model.commands import (
@@ -88,7 +89,7 @@ class _Emitter:
             self._gadget([leg >> 2 for leg in legs], angle)
         else:
             owed = self.angles[legs[0] >> 2]
-            self.angles[legs[0] >> 2] = angle if owed is None else owed + angle
+            self.angles[legs[0] >> 2] = angle if owed is None else add_angles(owed, angle)
 
     def entangle(self, wire: int) -> None:
         """Write the edges that wait on a wire. An X on one end comes out with a Z on the other."""

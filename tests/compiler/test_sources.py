@@ -54,7 +54,9 @@ def test_symbolic_rotations_cancel_and_their_parameters_still_bind():
     assert_implements(pattern.assign_parameters([1, 2]), np.eye(4))
 
 
-@pytest.mark.parametrize("make", [lambda a: a.abs(), lambda a: a.sign(), lambda a: 1 / a])
+@pytest.mark.parametrize(
+    "make", [lambda a: a.abs(), lambda a: a.sign(), lambda a: (a - 2) * (a + 2) / 2]
+)
 def test_sums_that_are_not_linear_are_kept(make):
     a = Parameter("a")
     circuit = QuantumCircuit(1)
@@ -63,6 +65,20 @@ def test_sums_that_are_not_linear_are_kept(make):
     for value in (-0.7, 0.4):
         bound = mbqc.to_pattern(circuit).assign_parameters([value])
         assert_implements(bound, circuit.assign_parameters([value]))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_sum_that_qiskit_simplifies_wrongly_is_refused_and_otherwise_right(objective):
+    a = Parameter("a")
+    circuit = QuantumCircuit(1)
+    circuit.rz(1 / a, 0)
+    circuit.rz(a, 0)
+    if float((1 / a + a).bind({a: 2})) == 2.5:
+        bound = mbqc.to_pattern(circuit, objective=objective).assign_parameters([0.4])
+        assert_implements(bound, circuit.assign_parameters([0.4]))
+    else:
+        with pytest.raises(mbqc.MBQCError, match=r"adds the angles .* wrongly"):
+            mbqc.to_pattern(circuit, objective=objective)
 
 
 @pytest.mark.parametrize("size", range(6))

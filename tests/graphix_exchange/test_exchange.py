@@ -220,6 +220,7 @@ def test_a_parameter_vector_keeps_its_order():
         lambda x, y: x.abs(),
         lambda x, y: x.sign(),
         lambda x, y: x + x.sign(),
+        lambda x, y: 2 + x + (x - 2) * (x + 2) / 2,
         lambda x, y: 1j * x,
     ],
 )
