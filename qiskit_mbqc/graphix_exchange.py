@@ -21,6 +21,7 @@ from qiskit_mbqc.model.commands import (
     Prepare,
 )
 from qiskit_mbqc.model.errors import MBQCError
+from qiskit_mbqc.model.expressions import linear_form
 from qiskit_mbqc.model.extras import require
 from qiskit_mbqc.model.inner_cliffords import without_inner_cliffords
 from qiskit_mbqc.model.measurement import AXES
@@ -150,18 +151,11 @@ def _in_units_of_pi(command: Measure, symbols: Mapping[str, Any]) -> Any:
 
 def _straight_line(angle: ParameterExpression) -> tuple[float, Parameter, float] | None:
     """Return (a, x, b) if the expression is a·x + b. Parameters that cancel do not count."""
-    parameters = sorted(angle.parameters, key=str)
-    try:
-        slopes = [float(checked_angle(angle.gradient(parameter))) for parameter in parameters]
-        offset = float(checked_angle(angle.bind(dict.fromkeys(parameters, 0))))
-        sample = float(checked_angle(angle.bind(dict.fromkeys(parameters, math.e))))
-    except (MBQCError, ArithmeticError, RuntimeError, TypeError, ValueError):
+    if (form := linear_form(angle)) is None:
         return None
-    # Before 2.5.2, Qiskit finds a constant slope in some products.
-    if not math.isclose(sample, offset + math.e * sum(slopes), abs_tol=1e-9):
-        return None
-    moving = [index for index, slope in enumerate(slopes) if slope] or [0]
-    return (slopes[moving[0]], parameters[moving[0]], offset) if len(moving) == 1 else None
+    offset, slopes = form
+    moving = [key for key, slope in slopes.items() if slope] or [min(slopes, key=str)]
+    return (slopes[moving[0]], moving[0], offset) if len(moving) == 1 else None
 
 
 class _Reader:
