@@ -42,7 +42,7 @@ def nest(qubits, skip=None):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_small_patterns_and_their_changes_agree_with_brute_force(objective):
-    for seed in range(15):
+    for seed in range(24):
         rng = np.random.default_rng(seed)
         circuit = random_gates(2 + seed % 2, 6, seed)
         matrix = Operator(circuit)
@@ -60,7 +60,7 @@ WIDE = {
     "rotations": lambda: random_gates(40, 400, 1, ["rx", "ry", "rz", "cx", "cz", "u"]),
     "toffolis": lambda: random_gates(24, 60, 2, ["ccx", "cx", "x", "cswap"]),
     "every gate": lambda: random_gates(26, 120, 3),
-    "blocks": lambda: quantum_volume(26, depth=2, seed=4),
+    "blocks": lambda: quantum_volume(26, depth=3, seed=4),
     "fourier": lambda: QFTGate(26),
     "symbolic": lambda: efficient_su2(30, reps=2),
 }
@@ -107,7 +107,7 @@ def test_a_changed_angle_is_located(change):
     assert commands[place].node in report.nodes and 200 in report.instructions
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_tolerance_holds_inside_blocks_with_new_angles(seed):
     circuit = random_gates(2, 30, seed, ["u", "cx", "rxx"])
     pattern = mbqc.to_pattern(circuit)
@@ -140,7 +140,7 @@ def test_identities_among_t_rotations(skip):
     assert report.status == ("refuted" if skip else "proved")
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(10))
 def test_traded_phase_polynomials_keep_their_clifford(seed):
     circuit = random_gates(12, 90, seed, ["ccz", "cs", "t", "cx", "x"])
     pattern = mbqc.to_pattern(circuit, objective="nodes")
